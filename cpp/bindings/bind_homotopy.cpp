@@ -13,7 +13,8 @@ void bind_homotopy(py::module_& module) {
 
   module.def("track_paths", [](const std::vector<Index>& sizes, const std::vector<Block>& blocks,
                                std::uint64_t seed, double caution, double least_sigma,
-                               double residual, int threads, const py::function& poll) {
+                               double residual, int threads, bool hasty,
+                               const std::vector<Index>& paths, const py::function& poll) {
     std::vector<BilinearEquation> equations;
     for (const auto& [first, second, rows] : blocks) {
       for (Index i = 0; i < rows.rows(); ++i) {
@@ -24,7 +25,7 @@ void bind_homotopy(py::module_& module) {
     }
     EndPoints ends = interruptible(poll, [&](Monitor& monitor) {
       return track_all({sizes, std::move(equations), Random(seed)},
-                       {caution, least_sigma, residual, threads}, monitor);
+                       {caution, least_sigma, residual, threads, hasty, paths}, monitor);
     });
     RealVector kinds(ends.points.cols());
     for (Index i = 0; i < kinds.size(); ++i) kinds(i) = static_cast<int>(ends.kinds[i]);

@@ -96,7 +96,7 @@ class Endgame {
 };
 
 // Plays all games to their end, side by side so that the tracker's lanes stay full.
-inline void play(std::vector<Endgame>& games, PathTracker& tracker) {
+inline void play(std::vector<Endgame>& games, PathTracker<double>& tracker) {
   while (true) {
     std::vector<Path*> paths;
     for (Endgame& game : games) {

@@ -17,6 +17,11 @@ struct HomotopyOptions {
   double least_sigma = 1e-6;  // An end point is regular if its Jacobian is farther from singular.
   double residual = 1e-12;    // What a singular end point must reach.
   int threads = 1;
+
+  // Single precision, and no endgame. An end is then a simple root or a failure, but may be that of
+  // another path.
+  bool hasty = false;
+  std::vector<Index> paths;  // The numbers of those to track; none stands for all.
 };
 
 enum class EndKind : char { kRegular, kSingular, kFailed };
@@ -28,30 +33,51 @@ struct EndPoints {
 
 namespace detail {
 
+inline bool ends_regular(const Path& path, const HomotopyOptions& options) {
+  return !path.lost && path.sigma > options.least_sigma && path.correction < 1e-3 * path.sigma;
+}
+
+// Takes the paths that are not lost to t, and returns them.
+template <class T>
+std::vector<Path*> advance_to(double t, std::vector<Path>& paths, PathTracker<T>& tracker) {
+  std::vector<Path*> alive;
+  for (Path& path : paths) {
+    path.goal = t;
+    if (!path.lost) alive.push_back(&path);
+  }
+  tracker.advance(alive);
+  return alive;
+}
+
+inline void track_hastily(const BilinearSystem& system, std::vector<Path> paths, Index first,
+                          const HomotopyOptions& options, Monitor& monitor, EndPoints& ends) {
+  constexpr int kNewtonSteps = 4;     // From three digits to all, and one to see that.
+  constexpr double kSettled = 1e-10;  // The last of them.
+  PathTracker<float> rough(system, options.caution, monitor);
+  PathTracker<double> fine(system, options.caution, monitor);
+  const std::vector<Path*> arrived = advance_to(0, paths, rough);
+  fine.polish(arrived, kNewtonSteps);
+  for (const Path& path : paths) {
+    const bool regular = ends_regular(path, options) && path.correction < kSettled;
+    ends.points.col(first) = system.normalized(path.point);
+    ends.kinds[first++] = regular ? EndKind::kRegular : EndKind::kFailed;
+  }
+}
+
 inline void track_batch(const BilinearSystem& system, std::vector<Path> paths, Index first,
                         const HomotopyOptions& options, Monitor& monitor, EndPoints& ends) {
   constexpr double kEndgameRadius = 0.01;
-  PathTracker tracker(system, options.caution, monitor);
-  const auto advance_to = [&](double t) {
-    std::vector<Path*> alive;
-    for (Path& path : paths) {
-      path.goal = t;
-      if (!path.lost) alive.push_back(&path);
-    }
-    tracker.advance(alive);
-    return alive;
-  };
-  advance_to(kEndgameRadius);
+  PathTracker<double> tracker(system, options.caution, monitor);
+  advance_to(kEndgameRadius, paths, tracker);
   const std::vector<Path> near_end = paths;
-  tracker.polish(advance_to(0));
+  tracker.polish(advance_to(0, paths, tracker));
 
   std::vector<Endgame> games;
   std::vector<Index> players;
   for (std::size_t i = 0; i < paths.size(); ++i) {
     const Path& path = paths[i];
     const Index index = first + static_cast<Index>(i);
-    const bool regular =
-        !path.lost && path.sigma > options.least_sigma && path.correction < 1e-3 * path.sigma;
+    const bool regular = ends_regular(path, options);
     ends.points.col(index) =
         system.normalized(regular || path.lost ? path.point : near_end[i].point);
     ends.kinds[index] = regular ? EndKind::kRegular : EndKind::kFailed;
@@ -71,17 +97,20 @@ inline void track_batch(const BilinearSystem& system, std::vector<Path> paths, I
 
 inline EndPoints track_all(const BilinearSystem& system, const HomotopyOptions& options,
                            Monitor& monitor) {
-  constexpr Index kBatch = 128;
+  constexpr Index kBatch = 256;
   const auto choices = system.choices();
-  const auto count = static_cast<Index>(choices.size());
-  EndPoints ends{ComplexMatrix(system.coordinates(), count), std::vector<EndKind>(choices.size())};
+  const bool all = options.paths.empty();
+  const auto count = static_cast<Index>(all ? choices.size() : options.paths.size());
+  EndPoints ends{ComplexMatrix(system.coordinates(), count), std::vector<EndKind>(count)};
+  const auto track = options.hasty ? detail::track_hastily : detail::track_batch;
   parallel_for((count + kBatch - 1) / kBatch, options.threads, monitor, [&](Index batch) {
     const Index first = batch * kBatch;
     std::vector<Path> paths(std::min(kBatch, count - first));
     for (std::size_t i = 0; i < paths.size(); ++i) {
-      paths[i].point = system.start_solution(choices[first + i]);
+      paths[i].point =
+          system.start_solution(choices.at(all ? first + i : options.paths[first + i]));
     }
-    detail::track_batch(system, std::move(paths), first, options, monitor, ends);
+    track(system, std::move(paths), first, options, monitor, ends);
   });
   return ends;
 }

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <complex>
 #include <cstddef>
+#include <vector>
 
 #include "linalg/lanes.hpp"
 #include "products/bilinear_system.hpp"
@@ -10,8 +12,12 @@
 namespace pptcore {
 
 // Steps are taken in the affine chart orthogonal to the latest point, so no path runs to infinity.
+template <class T>
 class LaneHomotopy {
  public:
+  using Lanes = LanesOf<T>;
+  using ComplexLanes = ComplexLanesOf<T>;
+  using LaneVector = std::vector<ComplexLanes>;
   enum class Rhs : char { kResidual, kTimeDerivative, kProbe };
 
   explicit LaneHomotopy(const BilinearSystem& system)
@@ -19,7 +25,15 @@ class LaneHomotopy {
         reflector_(system.coordinates()),
         tilt_(system.coordinates()),
         row_(system.coordinates()),
-        matrix_(system.unknowns() * (system.unknowns() + 1)) {}
+        matrix_(system.unknowns() * (system.unknowns() + 1)) {
+    for (const BilinearEquation& equation : system.equations()) {
+      Coefficients& own = coefficients_.emplace_back();
+      own.assign(equation.left.begin(), equation.left.end());
+      own.insert(own.end(), equation.right.begin(), equation.right.end());
+      own.insert(own.end(), equation.matrix.data(),
+                 equation.matrix.data() + equation.matrix.size());
+    }
+  }
 
   // Normalizes x and centres the chart on it. The chart's basis is e_j - tilt_j * reflector, j > 0.
   void centre(LaneVector& x) {
@@ -61,6 +75,8 @@ class LaneHomotopy {
   }
 
  private:
+  using Coefficients = std::vector<std::complex<T>>;  // Of an equation: left, right, matrix.
+
   void fill_row(Index e, const LaneVector& point, const ComplexLanes& t, Rhs rhs) {
     const BilinearEquation& equation = system_.equations()[e];
     const Group first = system_.groups()[equation.first];
@@ -69,26 +85,29 @@ class LaneHomotopy {
     const ComplexLanes* y = point.data() + second.offset;
     ComplexLanes* by_x = row_.data() + first.offset;
     ComplexLanes* by_y = row_.data() + second.offset;
+    const std::complex<T>* of_x = coefficients_[e].data();
+    const std::complex<T>* of_y = of_x + first.size;
+    const std::complex<T>* of_both = of_y + second.size;
 
     ComplexLanes left;
     ComplexLanes right;
     ComplexLanes target;
     for (Index i = 0; i < first.size; ++i) {
-      left.add(equation.left(i), x[i]);
+      left.add(of_x[i], x[i]);
       ComplexLanes sum;
-      for (Index j = 0; j < second.size; ++j) sum.add(equation.matrix(i, j), y[j]);
+      for (Index j = 0; j < second.size; ++j) sum.add(of_both[i + (j * first.size)], y[j]);
       by_x[i] = sum;
       target.add(sum, x[i]);
     }
     for (Index j = 0; j < second.size; ++j) {
-      right.add(equation.right(j), y[j]);
+      right.add(of_y[j], y[j]);
       ComplexLanes sum;
-      for (Index i = 0; i < first.size; ++i) sum.add(equation.matrix(i, j), x[i]);
+      for (Index i = 0; i < first.size; ++i) sum.add(of_both[i + (j * first.size)], x[i]);
       by_y[j] = sum;
     }
     const ComplexLanes rest{1 - t.re, -t.im};
-    store_slopes(e, equation.first, equation.left, rest, t * right);
-    store_slopes(e, equation.second, equation.right, rest, t * left);
+    store_slopes(e, equation.first, of_x, rest, t * right);
+    store_slopes(e, equation.second, of_y, rest, t * left);
 
     ComplexLanes& value = matrix_[(system_.unknowns() * system_.unknowns()) + e];
     const ComplexLanes start = left * right;
@@ -100,20 +119,20 @@ class LaneHomotopy {
         value = {start.re - target.re, start.im - target.im};
         break;
       case Rhs::kProbe:
-        value = {Lanes::Constant(system_.probe()(e).real()),
-                 Lanes::Constant(system_.probe()(e).imag())};
+        value = {Lanes::Constant(static_cast<T>(system_.probe()(e).real())),
+                 Lanes::Constant(static_cast<T>(system_.probe()(e).imag()))};
         break;
     }
   }
 
   // Blends the target's slopes in row_ with the start's, and writes them in chart coordinates.
-  void store_slopes(Index e, std::size_t g, const ComplexVector& factor, const ComplexLanes& rest,
+  void store_slopes(Index e, std::size_t g, const std::complex<T>* factor, const ComplexLanes& rest,
                     const ComplexLanes& weight) {
     const Group group = system_.groups()[g];
     ComplexLanes along;
     for (Index i = 0; i < group.size; ++i) {
       ComplexLanes slope = rest * row_[group.offset + i];
-      slope.add(factor(i), weight);
+      slope.add(factor[i], weight);
       row_[group.offset + i] = slope;
       along.add(slope, reflector_[group.offset + i]);
     }
@@ -125,6 +144,7 @@ class LaneHomotopy {
   }
 
   const BilinearSystem& system_;  // NOLINT(*-avoid-const-or-ref-data-members)
+  std::vector<Coefficients> coefficients_;
   LaneVector reflector_;
   LaneVector tilt_;
   LaneVector row_;

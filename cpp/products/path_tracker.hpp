@@ -23,15 +23,19 @@ struct Path {
   double sigma = 0;       // and an estimate of the least singular value of dH/dx.
 };
 
+template <class T>
 class PathTracker {
  public:
   // A step is accepted if the first Newton correction is below kCorrection / caution and the second
   // is below kContraction / caution times the first. That keeps it well inside Newton's basin.
   static constexpr double kCorrection = 5e-3;
   static constexpr double kContraction = 2e-2;
-  static constexpr double kRounding = 1e-9;    // Corrections this small need not contract.
-  static constexpr double kLeastStep = 1e-12;  // As a share of the whole way.
-  static constexpr int kMaxSteps = 1000;
+
+  // Single precision gives up early, and leaves the hard paths to double.
+  static constexpr bool kSingle = sizeof(T) == sizeof(float);
+  static constexpr double kRounding = kSingle ? 1e-4 : 1e-9;  // Such corrections need not contract.
+  static constexpr double kLeastStep = kSingle ? 1e-5 : 1e-12;  // As a share of the whole way.
+  static constexpr int kMaxSteps = kSingle ? 150 : 1000;
 
   PathTracker(const BilinearSystem& system, double caution, Monitor& monitor)
       : homotopy_(system),
@@ -60,7 +64,7 @@ class PathTracker {
         if (slot.path == nullptr) continue;
         busy = true;
         const Complex way = slot.path->goal - slot.path->t;
-        const double length = std::abs(way);
+        const double length = std::sqrt(std::norm(way));
         slot.last = slot.path->step * 1.1 >= length;
         dt.set_lane(i, slot.last ? way : way * (slot.path->step / length));
       }
@@ -74,13 +78,14 @@ class PathTracker {
     }
   }
 
-  // One more Newton step at each path's t. Sets `correction` and `sigma`.
-  void polish(const std::vector<Path*>& paths) {
+  // More Newton steps at each path's t. The last sets `correction` and `sigma`.
+  void polish(const std::vector<Path*>& paths, int steps = 1) {
     for (std::size_t begin = 0; begin < paths.size(); begin += kLanes) {
       const int count = static_cast<int>(std::min<std::size_t>(kLanes, paths.size() - begin));
       for (int i = 0; i < count; ++i) load(i, *paths[begin + i]);
       homotopy_.centre(x_);
-      const Lanes growth = homotopy_.solve(x_, t_, LaneHomotopy::Rhs::kProbe, slope_);
+      for (int step = 1; step < steps; ++step) correct(x_, t_);
+      const Lanes growth = homotopy_.solve(x_, t_, Rhs::kProbe, slope_);
       const Lanes correction = correct(x_, t_);
       homotopy_.centre(x_);
       for (int i = 0; i < count; ++i) {
@@ -93,6 +98,12 @@ class PathTracker {
   }
 
  private:
+  static constexpr int kLanes = kLanesOf<T>;
+  using Lanes = LanesOf<T>;
+  using ComplexLanes = ComplexLanesOf<T>;
+  using LaneVector = std::vector<ComplexLanes>;
+  using Rhs = typename LaneHomotopy<T>::Rhs;
+
   struct Slot {
     Path* path = nullptr;
     int steps_left = 0;
@@ -111,13 +122,13 @@ class PathTracker {
 
   // The classical Runge-Kutta step from x_ to trial_.
   void predict(const ComplexLanes& dt) {
-    static constexpr std::array<double, 4> kAhead{0.5, 0.5, 1, 0};
-    static constexpr std::array<double, 4> kWeight{1. / 6, 1. / 3, 1. / 3, 1. / 6};
+    static constexpr std::array<T, 4> kAhead{0.5, 0.5, 1, 0};
+    static constexpr std::array<T, 4> kWeight{T{1} / 6, T{1} / 3, T{1} / 3, T{1} / 6};
     homotopy_.centre(x_);
     trial_ = sum_ = x_;
     ComplexLanes t = t_;
     for (std::size_t stage = 0; stage < 4; ++stage) {
-      homotopy_.solve(trial_, t, LaneHomotopy::Rhs::kTimeDerivative, slope_);
+      homotopy_.solve(trial_, t, Rhs::kTimeDerivative, slope_);
       const ComplexLanes ahead = Lanes(Lanes::Constant(kAhead[stage])) * dt;
       const ComplexLanes weight = Lanes(Lanes::Constant(kWeight[stage])) * dt;
       for (std::size_t i = 0; i < x_.size(); ++i) {
@@ -130,7 +141,7 @@ class PathTracker {
   }
 
   Lanes correct(LaneVector& x, const ComplexLanes& t) {
-    Lanes length = homotopy_.solve(x, t, LaneHomotopy::Rhs::kResidual, slope_);
+    Lanes length = homotopy_.solve(x, t, Rhs::kResidual, slope_);
     for (std::size_t i = 0; i < x.size(); ++i) x[i] = x[i] + slope_[i];
     return length;
   }
@@ -144,7 +155,7 @@ class PathTracker {
     const bool accepted = excess <= 1;
     const double factor = std::clamp(0.75 * std::pow(excess, -0.2), 0.2, 3.0);
     const bool arrived = accepted && slot.last;
-    path.step = std::max(factor * std::abs(dt), arrived ? path.step : 0);
+    path.step = std::max(factor * std::sqrt(std::norm(dt)), arrived ? path.step : 0);
     if (accepted) {
       path.t = arrived ? path.goal : path.t + dt;
       t_.set_lane(lane, path.t);
@@ -157,7 +168,7 @@ class PathTracker {
     }
   }
 
-  LaneHomotopy homotopy_;
+  LaneHomotopy<T> homotopy_;
   double caution_;
   Monitor& monitor_;  // NOLINT(*-avoid-const-or-ref-data-members)
   ComplexLanes t_;

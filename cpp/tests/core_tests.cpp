@@ -186,8 +186,9 @@ void test_witnesses(Tally& tally) {
 void test_homotopy(Tally& tally) {
   Random random(3);
   Monitor monitor;
-  const auto ends_of = [&](const BilinearSystem& system, EndKind kind) {
+  const auto ends_of = [&](const BilinearSystem& system, EndKind kind, bool hasty = false) {
     HomotopyOptions options;
+    options.hasty = hasty;
     options.threads = 2;
     const EndPoints ends = track_all(system, options, monitor);
     int count = 0;
@@ -199,11 +200,13 @@ void test_homotopy(Tally& tally) {
   std::vector<BilinearEquation> equations(10, {0, 1, {}, {}, {}});
   for (auto& equation : equations) equation.matrix = random.gaussian(6, 6).normalized();
   tally.expect(ends_of({{6, 6}, equations, random}, EndKind::kRegular) == 252, "simple roots");
+  tally.expect(ends_of({{6, 6}, equations, random}, EndKind::kRegular, true) == 252, "in haste");
 
   // x0 y0 = 0 and x0 y1 + x1 y0 = 0 have one double root.
   equations.assign(2, {0, 1, ComplexMatrix::Zero(2, 2), {}, {}});
   equations[0].matrix(0, 0) = equations[1].matrix(0, 1) = equations[1].matrix(1, 0) = 1;
   tally.expect(ends_of({{2, 2}, equations, random}, EndKind::kSingular) == 2, "double root");
+  tally.expect(ends_of({{2, 2}, equations, random}, EndKind::kRegular, true) == 0, "is not simple");
 }
 
 void test_interruption(Tally& tally) {

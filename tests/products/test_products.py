@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pptcore import InputError, conjugate_pairs, minimize_product, product_vectors, search, states
+from pptcore._products import tracking
 
 
 def assert_sound(found, basis, dims):
@@ -202,3 +203,14 @@ def test_minimum_is_polished_to_rounding():
     assert minimize_product(np.zeros((4, 4))).value == 0
     with pytest.raises(InputError, match="A is not Hermitian"):
         minimize_product(np.eye(4, k=1))
+
+
+@pytest.mark.parametrize("haste", [0.03, 0.003])
+def test_paths_that_jump_in_haste_are_tracked_again(monkeypatch, haste):
+    """At these cautions one hasty path in 25, or most, ends on another's root."""
+    doubts, doubtful = [], tracking._doubtful
+    monkeypatch.setattr(tracking, "_HASTE", haste)
+    monkeypatch.setattr(tracking, "_doubtful", lambda *x: doubts.append(doubtful(*x)) or doubts[-1])
+    basis = np.random.default_rng(5).normal(size=(36, 52)).view(complex)
+    assert counted(basis, (6, 6)) == (math.comb(10, 5), 26, True)
+    assert len(doubts[0]) > 1

@@ -83,6 +83,8 @@ def track_paths(
     least_sigma: float,
     residual: float,
     threads: int,
+    hasty: bool,
+    paths: Sequence[int],
     poll: _Poll,
     /,
 ) -> tuple[ComplexArray, RealArray]: ...

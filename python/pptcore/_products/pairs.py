@@ -43,13 +43,12 @@ def _from_one_image(
     goal = Goal(state.ranks[0], conjugates=turned)
     if image is None or turned:
         image = in_subspace(side.image, side.kernel, state.dims, state.noise, rng, max_paths, goal)
-    result = image
     if other_full:
-        return result
-    if not result.complete or result.count == math.inf:
+        return image
+    if not image.complete or image.count == math.inf:
         return None
-    pairs, gap = equations.sift(Points(result.a, result.b))
-    note = f"checked all {result.count} product vectors of one image"
+    pairs, gap = equations.sift(Points(image.a, image.b))
+    note = f"checked all {image.count} product vectors of one image"
     return collected(pairs, note, complete=True, margin=gap, noise=state.noise)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._native import core
 from .._state import SAME_POINT, gaussian, least_regular
-from .._support import ComplexArray, checkpoint, thread_count
+from .._support import ComplexArray, RealArray, checkpoint, thread_count
 from .points import Points, repeats
 
 MAX_PATHS = 20_000
@@ -18,6 +18,9 @@ _MOST_PATHS = 10**8
 """No ``max_paths`` allows more: their end points alone would take tens of gigabytes."""
 
 _CAUTIONS = (1.0, 8.0, 64.0)
+_HASTE = 0.15
+"""The caution of the pass in single precision, at which about one path in 2,000 jumps."""
+
 _REGULAR, _SINGULAR, _FAILED = range(3)
 
 Block = tuple[int, int, ComplexArray]
@@ -66,21 +69,44 @@ def mixed(rows: ComplexArray, count: int, rng: np.random.Generator) -> ComplexAr
     return combinations
 
 
+def _ends(sizes: list[int], points: ComplexArray, kinds: RealArray) -> Ends:
+    finite = np.isfinite(points).all(axis=0)
+    factors = np.split(points.T[finite], np.cumsum(sizes)[:-1], axis=1)
+    regular = kinds[finite] == _REGULAR
+    jumped = repeats([x[regular] for x in factors], SAME_POINT / 100).any()
+    return Ends(factors, bool(finite.all() and not jumped and np.all(kinds != _FAILED)), regular)
+
+
+def _doubtful(sizes: list[int], points: ComplexArray, kinds: RealArray) -> NDArray[np.intp]:
+    """The paths that did not reach a simple root, or share theirs with another."""
+    doubtful = kinds != _REGULAR
+    regular = np.flatnonzero(~doubtful)
+    for order in (regular, regular[::-1]):
+        factors = np.split(points.T[order], np.cumsum(sizes)[:-1], axis=1)
+        doubtful[order] |= repeats(factors, SAME_POINT / 100)
+    return np.flatnonzero(doubtful)
+
+
 def track(sizes: list[int], blocks: list[Block], noise: float, rng: np.random.Generator) -> Ends:
-    """Track all paths; after a failure try again from a new start system, with smaller steps."""
-    least_sigma = least_regular(noise)
-    residual = max(1e-12, 10 * noise)
-    for caution in _CAUTIONS:
+    """Track all paths; after a failure try again from a new start system, with smaller steps.
+
+    The first time they go in haste, and only the doubtful ones again with care. Just one path leads
+    to each simple root. So if no two ends then agree, the hasty paths have at most swapped theirs.
+    """
+    limits = least_regular(noise), max(1e-12, 10 * noise), thread_count()
+
+    def run(caution: float, *paths: int, hasty: bool = False) -> tuple[ComplexArray, RealArray]:
         checkpoint()
-        seed = int(rng.integers(2**63))
-        points, kinds = core.track_paths(
-            sizes, blocks, seed, caution, least_sigma, residual, thread_count(), checkpoint
-        )
-        finite = np.isfinite(points).all(axis=0)
-        factors = np.split(points.T[finite], np.cumsum(sizes)[:-1], axis=1)
-        regular = kinds[finite] == _REGULAR
-        jumped = repeats([x[regular] for x in factors], SAME_POINT / 100).any()
-        sound = bool(finite.all() and not jumped and not np.any(kinds == _FAILED))
-        if sound:
+        return core.track_paths(sizes, blocks, seed, caution, *limits, hasty, paths, checkpoint)
+
+    for caution in _CAUTIONS:
+        seed, first = int(rng.integers(2**63)), caution == _CAUTIONS[0]
+        points, kinds = run(_HASTE, hasty=True) if first else run(caution)
+        ends = _ends(sizes, points, kinds)
+        if first and not ends.sound:
+            again = _doubtful(sizes, points, kinds)
+            points[:, again], kinds[again] = run(caution, *again.tolist())
+            ends = _ends(sizes, points, kinds)
+        if ends.sound:
             break
-    return Ends(factors, sound, regular)
+    return ends
