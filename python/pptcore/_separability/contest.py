@@ -16,7 +16,7 @@ _USUAL_STEPS = 25
 _SHARES = (1, 1, 1 / 8, 1 / 4, 1 / 8)
 """Of the work, for each rung of the ladder."""
 
-_SOLVED = 3e-6
+_SOLVED = 2e-4
 """An extension whose residual falls below this seems to exist, and gets ever less work."""
 
 _EVEN, _FAVOUR = 5e-3, 10.0
@@ -66,19 +66,26 @@ class Contest:
     def work(self) -> float:
         return self._fitter.work + self._proving
 
-    def _fit_is_due(self, doubted: bool) -> bool:
+    def _next_turn(self, left: float) -> tuple[Extension, int]:
+        """The extension that goes next, and its steps."""
+        extension = min(self._shares, key=lambda each: _turn(each, self._shares[each]))
+        wanted = max(_USUAL_STEPS, extension.steps // 2)
+        return extension, min(wanted, max(5, int(left / extension.step_work)))
+
+    def _fit_is_due(self, left: float, doubted: bool) -> bool:
+        """It goes first if the extensions' next turn would put them ahead of their share."""
         if not self._shares:
             return True
         if self.best is None:
             first = next(iter(self._shares))
             return not doubted or self._proving > 4 * _USUAL_STEPS * first.step_work
-        ratio = self.best.residual * self._state.size / _EVEN
-        return self._fitter.work * min(max(ratio, 1 / _FAVOUR), _FAVOUR) <= self._proving
+        extension, steps = self._next_turn(left)
+        ratio = min(max(self.best.residual * self._state.size / _EVEN, 1 / _FAVOUR), _FAVOUR)
+        return self._fitter.work * ratio <= self._proving + steps * extension.step_work
 
     def _extend(self, left: float) -> Iterator[Claim]:
-        extension = min(self._shares, key=lambda each: _turn(each, self._shares[each]))
+        extension, steps = self._next_turn(left)
         before = extension.steps
-        steps = min(max(_USUAL_STEPS, before // 2), max(5, int(left / extension.step_work)))
         try:
             claim = _claim_after(extension, steps)
         except TooLargeError:
@@ -95,7 +102,7 @@ class Contest:
     def until(self, work: float, *, doubted: bool) -> Iterator[Fit | Claim]:
         """Fits and claims, until so much work is done in all. ``doubted``: the first fit waits."""
         while self.work < work:
-            if self._fit_is_due(doubted):
+            if self._fit_is_due(work - self.work, doubted):
                 fit = next(self._fits)
                 if self.best is None or fit.residual < self.best.residual:
                     self.best = fit
