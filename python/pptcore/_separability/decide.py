@@ -170,8 +170,10 @@ class Inquiry:
                 yield self._entangled(found, self._solvers_frame)
 
     def _by_local_bases(self) -> Separability | None:
-        terms = diagonal_terms(self.support.state)
-        return self._separable(terms, self.support, "of one product basis")
+        terms = diagonal_terms(self.support.state, ZERO + 2 * self.slack)
+        return (
+            None if terms is None else self._separable(terms, self.support, "of one product basis")
+        )
 
     def _by_blocks(self) -> Separability | None:
         exact = self.state.size * self.state.tol <= ROUNDING

@@ -68,7 +68,8 @@ def decomposition_from(terms: Points, state: State, frame: Frame) -> Decompositi
 
     Their norms carry their weights.
     """
-    terms = Points(*frame.original_factors(terms.a, terms.b))
+    if frame.state is not state:
+        terms = Points(*frame.original_factors(terms.a, terms.b))
     found = _decomposition(terms, state)
     if found.error <= ZERO / 10 and state.transposed.values[0] >= -ROUNDING:
         return found

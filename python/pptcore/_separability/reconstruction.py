@@ -12,10 +12,13 @@ from .numerical_witness import shifted_witness
 from .result import mixture
 
 
-def diagonal_terms(state: State) -> Points:
-    """The diagonal of the state in the eigenbases of its marginals, as weighted terms."""
+def diagonal_terms(state: State, within: float) -> Points | None:
+    """Its diagonal in the eigenbases of the marginals as terms, if the rest is ``within`` this."""
     a, b = (side.vectors for side in state.local)
-    weights = locally_mapped(state.rho, dagger(a), dagger(b)).diagonal().real
+    turned = locally_mapped(state.rho, dagger(a), dagger(b))
+    weights = turned.diagonal().real
+    if np.linalg.norm(turned - np.diag(weights)) > within:
+        return None
     basis = Points.basis(state.dims)
     return Points(basis.a @ a.T, basis.b @ b.T).weighted(np.maximum(weights, 0))
 

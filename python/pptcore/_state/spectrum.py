@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,14 +31,15 @@ class Spectrum:
 
     @classmethod
     def _split(cls, values: RealArray, vectors: ComplexArray, error: float) -> Spectrum:
-        largest = float(np.abs(values).max())
+        listed = values.tolist()
+        largest = max(-listed[0], listed[-1])
         own = ZERO * largest
         # An error is a bound and not a guess, so a narrower gap is enough. Some rank must remain.
         zero, gap = (min(error, largest / 2), 10.0) if error > own else (own, GAP)
-        positive = bool(values[0] >= -max(own, error))
+        positive = bool(listed[0] >= -max(own, error))
         # What counts as zero and is negative can only be noise, and so shows how much there is.
-        shown = -10 * float(values[values >= -zero].min(initial=0))
-        noise = max(MATRIX_NOISE * float(np.linalg.norm(values)), shown, error)
+        shown = -10 * next((value for value in listed if value >= -zero), 0.0)
+        noise = max(MATRIX_NOISE * math.hypot(*listed), shown, error)
         return cls(values, vectors, zero, *count_nonzero(values, zero, noise, gap), positive, error)
 
     def within(self, error: float) -> Spectrum:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 from dataclasses import dataclass
 
@@ -66,10 +67,9 @@ def count_nonzero(
     values: RealArray, zero: float, noise: float, gap: float = GAP
 ) -> tuple[int, Margin]:
     """How many values exceed ``zero`` in size, and by what margin."""
-    sizes = np.abs(values)
-    kept = sizes > zero
-    dropped, least = float(sizes[~kept].max(initial=0)), float(sizes[kept].min(initial=math.inf))
-    return int(kept.sum()), margin(dropped, least, zero, noise, gap)
+    sizes = [0.0, *sorted(map(abs, values.tolist())), math.inf]  # For so few, lists beat NumPy.
+    cut = bisect.bisect_right(sizes, zero, 1, len(sizes) - 1)
+    return len(sizes) - 1 - cut, margin(sizes[cut - 1], sizes[cut], zero, noise, gap)
 
 
 def residual_zero(noise: float) -> float:
