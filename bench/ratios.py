@@ -57,17 +57,21 @@ def numpy(search: Callable[..., tuple[np.ndarray | None, int]]) -> Finder:
     return lambda dims, ranks, seed: search(dims, ranks, np.random.default_rng(seed))[0]
 
 
-def time_per_state(find: Finder, dims: Pair, ranks: Pair, states: int, seconds: float) -> float:
-    """Runs until it has so many valid states and has spent so many seconds."""
-    spent, valid = 0.0, 0
-    for seed in itertools.count():
-        begin = time.perf_counter()
-        rho = find(dims, ranks, seed)
-        spent += time.perf_counter() - begin
-        valid += is_valid(rho, dims, ranks)
-        if valid >= states and spent >= seconds:
-            break
-    return spent / valid
+def times_per_state(finders: list[Finder], dims: Pair, ranks: Pair, rounds: int) -> list[float]:
+    """The finders take turns, so that all meet the same drift of the machine.
+
+    A turn lasts until it has given a valid state, and for at least a tenth of a second.
+    """
+    spent, valid = [0.0] * len(finders), [0] * len(finders)
+    seeds = [itertools.count() for _ in finders]
+    for _, (i, find) in itertools.product(range(rounds), enumerate(finders)):
+        until, wanted = spent[i] + 0.1, valid[i] + 1
+        while valid[i] < wanted or spent[i] < until:
+            begin = time.perf_counter()
+            rho = find(dims, ranks, next(seeds[i]))
+            spent[i] += time.perf_counter() - begin
+            valid[i] += is_valid(rho, dims, ranks)
+    return [seconds / count for seconds, count in zip(spent, valid, strict=True)]
 
 
 def label(dims: Pair, ranks: Pair) -> str:
@@ -78,10 +82,8 @@ def small(quick: bool) -> None:
     print("ms per state     NumPy paper     block    ratio  method=paper  ratio")
     ratios = []
     for case in SMALL[2::3] if quick else SMALL:
-        states, seconds = (1, 0.0) if quick else (12, 0.5)
-        base = time_per_state(numpy(rank_search.paper_search), *case, states, seconds)
-        block = time_per_state(ours("block"), *case, states, seconds)
-        paper = time_per_state(ours("paper"), *case, states, seconds)
+        finders = [numpy(rank_search.paper_search), ours("block"), ours("paper")]
+        base, block, paper = times_per_state(finders, *case, 1 if quick else 20)
         ratios.append((base / block, base / paper))
         print(
             f"{label(*case)} {1e3 * base:11.1f} {1e3 * block:9.3f} {base / block:8.0f}"
@@ -94,9 +96,8 @@ def small(quick: bool) -> None:
 def large(quick: bool) -> None:
     print("s per state      NumPy block     block    ratio")
     for case in LARGE[:1] if quick else LARGE:
-        states, seconds = (1, 0.0) if quick else (2, 1.5)
-        base = time_per_state(numpy(rank_search.block_search), *case, states, seconds)
-        block = time_per_state(ours("block"), *case, states, seconds)
+        finders = [numpy(rank_search.block_search), ours("block")]
+        base, block = times_per_state(finders, *case, 1 if quick else 3)
         print(f"{label(*case)} {base:11.3f} {block:9.3f} {base / block:8.1f}")
 
 
