@@ -8,13 +8,13 @@ from typing import Any
 
 from .. import InputError, NoStateFound, SearchBatch, load, save, search, search_many
 from .._files import check_save_path, check_stack_fits
-from .._state import as_dims
+from .._state import as_dims, dims_text
 from .._support import Pair
 from .console import deliver, progress_bar
 
 
 def _title(dims: Pair, ranks: Pair, what: str) -> str:
-    return f"{dims[0]}x{dims[1]} {what} of ranks ({ranks[0]},{ranks[1]})"
+    return f"{dims_text(dims)} {what} of ranks ({ranks[0]},{ranks[1]})"
 
 
 def _save(batch: SearchBatch, path: str) -> None:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -26,7 +25,6 @@ PATIENT = 40
 
 _BYTES_AN_ENTRY = 330  # As bench/scaling.py measures it.
 _SHARED_SIZE = 100  # Below this N a search needs little memory, and gains nothing from threads.
-_NO_LIMIT = nullcontext()
 _FAINT = 1e-6
 _ENDINGS = ("converged", "stalled", "reached the iteration limit")
 
@@ -46,8 +44,7 @@ class Plan:
     patience: int = USUAL
 
 
-@dataclass(frozen=True)
-class Attempt:
+class Attempt(NamedTuple):
     kind: Kind
     ending: str
     iterations: int
@@ -59,37 +56,43 @@ class Attempt:
         return self.ending == _ENDINGS[0]
 
 
-def _room(plan: Plan) -> AbstractContextManager[None]:
-    size = plan.dims[0] * plan.dims[1]
+def _memory(plan: Plan, size: int) -> tuple[int, str, str]:
     needed = _BYTES_AN_ENTRY * size**2
-    if size < _SHARED_SIZE and not plan.paper:
-        return _NO_LIMIT
     if plan.paper:
         needed += 8 * size**2 * (2 * size - sum(plan.ranks))
-        return memory_for(needed, "method='paper'", "use method='block' (--method block)")
-    return memory_for(needed, f"a search at N = {size}", "use a smaller system")
+        return needed, "method='paper'", "use method='block' (--method block)"
+    return needed, f"a search at N = {size}", "use a smaller system"
+
+
+def _in_core(
+    plan: Plan, seed: int, index: int, start: ComplexArray | None, threads: int
+) -> Attempt:
+    ending, iterations, residual, rho = core.search(
+        plan.dims,
+        plan.ranks,
+        seed,
+        index,
+        plan.paper,
+        plan.real or plan.symmetric,
+        plan.symmetric,
+        plan.filter,
+        plan.floor,
+        3000 if plan.paper else 10 * plan.patience,
+        plan.patience,
+        start,
+        threads,
+        checkpoint,
+    )
+    return Attempt(plan.kind, _ENDINGS[ending], iterations, residual, rho)
 
 
 def _converge(plan: Plan, seed: int, index: int, start: ComplexArray | None) -> Attempt:
     checkpoint()
-    with _room(plan):
-        ending, iterations, residual, rho = core.search(
-            plan.dims,
-            plan.ranks,
-            seed,
-            index,
-            plan.paper,
-            plan.real or plan.symmetric,
-            plan.symmetric,
-            plan.filter,
-            plan.floor,
-            3000 if plan.paper else 10 * plan.patience,
-            plan.patience,
-            start,
-            thread_count() if plan.dims[0] * plan.dims[1] >= _SHARED_SIZE else 1,
-            checkpoint,
-        )
-    return Attempt(plan.kind, _ENDINGS[ending], iterations, residual, rho)
+    size = plan.dims[0] * plan.dims[1]
+    if size < _SHARED_SIZE and not plan.paper:
+        return _in_core(plan, seed, index, start, 1)
+    with memory_for(*_memory(plan, size)):
+        return _in_core(plan, seed, index, start, thread_count())
 
 
 def _snapped(plan: Plan, attempt: Attempt) -> Attempt:
@@ -104,7 +107,7 @@ def _snapped(plan: Plan, attempt: Attempt) -> Attempt:
     a, b = (vectors[:, values > _FAINT] for values, vectors in spectra)
     start = locally_mapped(attempt.rho, a @ dagger(a), b @ dagger(b))
     finish = _converge(replace(plan, filter=False), 0, 0, start)
-    return replace(finish, iterations=attempt.iterations + finish.iterations)
+    return finish._replace(iterations=attempt.iterations + finish.iterations)
 
 
 def run_attempt(plan: Plan, seed: int, index: int, start: ComplexArray | None = None) -> Attempt:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +57,6 @@ def _as_wished(plan: Plan, wishes: Wishes) -> Plan:
     )
 
 
-@lru_cache(maxsize=256)
 def search_plans(dims: Pair, ranks: Pair, wishes: Wishes) -> tuple[Plan, ...]:
     """The plans that successive attempts of a search cycle through."""
     tries: Tries

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Generator
+from contextlib import closing
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -22,6 +22,7 @@ from .._state import (
     as_ranks,
     as_seconds,
     as_seed,
+    dims_text,
     scaled_hermitian,
 )
 from .._support import (
@@ -84,7 +85,7 @@ def _lowered(plan: Plan, attempt: Attempt) -> Attempt:
         return attempt
     lower = replace(plan, ranks=(min(m, plan.ranks[0]), min(n, plan.ranks[1])), kind="given")
     finish = run_attempt(lower, 0, 0, attempt.rho)
-    return replace(finish, kind=attempt.kind, iterations=attempt.iterations + finish.iterations)
+    return finish._replace(kind=attempt.kind, iterations=attempt.iterations + finish.iterations)
 
 
 def _judge(plan: Plan, attempt: Attempt, wishes: Wishes) -> Pair | str:
@@ -117,7 +118,8 @@ def _judge(plan: Plan, attempt: Attempt, wishes: Wishes) -> Pair | str:
     return ranks
 
 
-def _refuse_impossible(dims: Pair, ranks: Pair, wishes: Wishes) -> None:
+@lru_cache(maxsize=256)
+def _possible_plans(dims: Pair, ranks: Pair, wishes: Wishes) -> tuple[Plan, ...]:
     if wishes.symmetric and ranks[0] != ranks[1]:
         raise InputError(f"symmetric=True means rho = rho^P, so the ranks must be equal: {ranks}")
     if wishes.extremal and wishes.exact and not bounds.may_be_extremal(dims, ranks):
@@ -130,6 +132,7 @@ def _refuse_impossible(dims: Pair, ranks: Pair, wishes: Wishes) -> None:
             f"no PPT state of ranks {ranks} has full local ranks: neither local rank can exceed "
             f"{min(ranks)}"
         )
+    return search_plans(dims, ranks, wishes)
 
 
 def _as_start(start: Any, dims: Pair) -> ComplexArray:
@@ -144,12 +147,8 @@ class Hunt:
 
     def __init__(self, dims: Pair, ranks: Pair, wishes: Wishes, max_attempts: int | None) -> None:
         self.dims, self.ranks, self.wishes = dims, ranks, wishes
-        if max_attempts is None:
-            self._limit = max(4, min(100, 130_000 // (dims[0] * dims[1]) ** 2))
-        else:
-            self._limit = as_count(max_attempts, "max_attempts")
-        _refuse_impossible(dims, ranks, wishes)
-        self.plans = search_plans(dims, ranks, wishes)
+        self._asked = None if max_attempts is None else as_count(max_attempts, "max_attempts")
+        self.plans = _possible_plans(dims, ranks, wishes)
 
     def _attempt(self, seed: int, start: ComplexArray | None, index: int) -> _Outcome:
         plan = self.plans[index % len(self.plans)]
@@ -158,30 +157,32 @@ class Hunt:
             attempt = _lowered(plan, attempt)
         return attempt, _judge(plan, attempt, self.wishes)
 
-    def _attempts(self, seed: int, start: ComplexArray | None) -> Generator[_Outcome, None, None]:
-        yield self._attempt(seed, start, 0)  # It mostly succeeds, so the other cores wait.
-        if start is None:
-            yield from in_order(partial(self._attempt, seed, None), range(1, self._limit))
+    def _result(self, attempt: Attempt, ranks: Pair, attempts: int, seed: int) -> SearchResult:
+        kind, _, iterations, residual, rho = attempt
+        return SearchResult(rho, self.dims, ranks, iterations, attempts, residual, kind, seed)
 
     def run(self, seed: int, start: ComplexArray | None = None) -> SearchResult:
         """If the thread's time runs out, `OutOfTime` carries the failures so far."""
         failures: list[tuple[str, float]] = []
-        stream = self._attempts(seed, start)
         try:
-            for attempt, verdict in stream:
-                if not isinstance(verdict, str):
-                    found = attempt.iterations, len(failures) + 1, attempt.residual, attempt.kind
-                    return SearchResult(attempt.rho, self.dims, verdict, *found, seed)
-                failures.append((verdict, attempt.residual))
+            attempt, verdict = self._attempt(seed, start, 0)  # It mostly succeeds, so runs alone.
+            if not isinstance(verdict, str):
+                return self._result(attempt, verdict, 1, seed)
+            failures.append((verdict, attempt.residual))
+            limit = self._asked or max(4, min(100, 130_000 // math.prod(self.dims) ** 2))
+            later = range(1, limit if start is None else 1)
+            with closing(in_order(partial(self._attempt, seed, None), later)) as stream:
+                for attempt, verdict in stream:
+                    if not isinstance(verdict, str):
+                        return self._result(attempt, verdict, len(failures) + 1, seed)
+                    failures.append((verdict, attempt.residual))
         except OutOfTime:
             raise OutOfTime(failures) from None
-        finally:
-            stream.close()
         raise self.failure(failures, "")
 
     def failure(self, failures: list[tuple[str, float]], ending: str) -> NoStateFound:
-        (a, b), (m, n) = self.dims, self.ranks
-        text = f"found no {a}x{b} state of ranks ({m},{n}) as asked "
+        m, n = self.ranks
+        text = f"found no {dims_text(self.dims)} state of ranks ({m},{n}) as asked "
         text += f"in {len(failures)} attempts{ending}"
         if failures:
             tally = Counter(what for what, _ in failures).most_common()
@@ -230,7 +231,7 @@ def search(
     hunt = Hunt(
         dims, ranks, Wishes.of(*flags, method=method, given_start=first is not None), max_attempts
     )
-    if timeout is None:
+    if timeout is None:  # A time limit would add a twentieth to the smallest searches.
         return hunt.run(seed, first)
     try:
         with time_limit(seconds):
