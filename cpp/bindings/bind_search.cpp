@@ -8,6 +8,21 @@
 #include "search/paper_search.hpp"
 
 namespace pptcore::bindings {
+namespace {
+
+SearchOptions options_for(Pair dims, Pair ranks, std::uint64_t seed, bool real, double floor,
+                          int max_iterations) {
+  SearchOptions options;
+  options.dims = to_dims(dims);
+  std::tie(options.rank, options.transposed_rank) = ranks;
+  options.seed = seed;
+  options.real = real;
+  options.floor = floor;
+  options.max_iterations = max_iterations;
+  return options;
+}
+
+}  // namespace
 
 void bind_search(py::module_& module) {
   module.def(
@@ -15,16 +30,10 @@ void bind_search(py::module_& module) {
       [](Pair dims, Pair ranks, std::uint64_t seed, std::uint64_t attempt, bool paper, bool real,
          bool symmetric, bool filter, double floor, int max_iterations, int patience,
          const std::optional<ComplexMatrix>& start, int threads, const py::function& poll) {
-        SearchOptions options;
-        options.dims = to_dims(dims);
-        std::tie(options.rank, options.transposed_rank) = ranks;
-        options.seed = seed;
+        SearchOptions options = options_for(dims, ranks, seed, real, floor, max_iterations);
         options.attempt = attempt;
-        options.real = real;
         options.symmetric = symmetric;
         options.filter = filter;
-        options.floor = floor;
-        options.max_iterations = max_iterations;
         options.patience = patience;
         SearchOutcome outcome = interruptible(poll, [&](Monitor& monitor) {
           const Team team(threads);
@@ -37,22 +46,16 @@ void bind_search(py::module_& module) {
       });
 
   // Fills `out`, and returns which of its states were found.
-  module.def("search_lanes",
-             [](Pair dims, Pair ranks, std::uint64_t seed, std::uint64_t first, bool real,
-                double floor, int max_iterations, int tries, Stack out, const py::function& poll) {
-               SearchOptions options;
-               options.dims = to_dims(dims);
-               std::tie(options.rank, options.transposed_rank) = ranks;
-               options.seed = seed;
-               options.real = real;
-               options.floor = floor;
-               options.max_iterations = max_iterations;
-               const Index count = out.shape(0);
-               Complex* data = out.mutable_data();
-               return interruptible(poll, [&](Monitor& monitor) {
-                 return LaneSearch(options).run(first, count, tries, data, monitor);
-               });
-             });
+  module.def("search_lanes", [](Pair dims, Pair ranks, std::uint64_t seed, std::uint64_t first,
+                                bool real, double floor, int max_iterations, int tries, Stack out,
+                                const py::function& poll) {
+    const SearchOptions options = options_for(dims, ranks, seed, real, floor, max_iterations);
+    const Index count = out.shape(0);
+    Complex* data = out.mutable_data();
+    return interruptible(poll, [&](Monitor& monitor) {
+      return LaneSearch(options).run(first, count, tries, data, monitor);
+    });
+  });
 }
 
 }  // namespace pptcore::bindings

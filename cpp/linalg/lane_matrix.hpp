@@ -51,15 +51,15 @@ EIGEN_ALWAYS_INLINE ComplexLanes dot(const ComplexLanes* x, const ComplexLanes* 
   return {rr + ii, ir - ri};
 }
 
-EIGEN_ALWAYS_INLINE Lanes dot(const Lanes* x, const Lanes* y, Index count, Index x_step = 1) {
+EIGEN_ALWAYS_INLINE Lanes dot(const Lanes* x, const Lanes* y, Index count) {
   Lanes even = Lanes::Zero();
   Lanes odd = even;
   Index i = 0;
   for (; i + 1 < count; i += 2) {
-    even += x[i * x_step] * y[i];
-    odd += x[(i + 1) * x_step] * y[i + 1];
+    even += x[i] * y[i];
+    odd += x[i + 1] * y[i + 1];
   }
-  if (i < count) even += x[i * x_step] * y[i];
+  if (i < count) even += x[i] * y[i];
   return even + odd;
 }
 

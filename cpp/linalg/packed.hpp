@@ -81,21 +81,33 @@ void partial_transpose(const Panel<T>& from, Panel<T>& to, Dims dims) {
 
 // The maps X -> V^+ X V and Y -> V Y V^+ on packed matrices, for an N x k matrix V.
 //
-// Each takes 2 N^2 k + 4 N k^2 real multiplications, where complex arithmetic
-// takes 4 N^2 k + 4 N k^2.
+// Each takes 2 N^2 k + 4 N k^2 real multiplications, where complex arithmetic takes
+// 4 N^2 k + 4 N k^2. Real and imaginary parts are stacked, so that each map is three products: at
+// the paper's sizes, starting a product costs as much as its arithmetic.
 template <class T>
 class Subspace {
  public:
   void assign(const SplitMatrix& basis) {
     const Index k = basis.cols();
     const Index size = basis.rows();
-    basis_.assign(basis.parts());
-    transposed_.reshape(k, 2 * size);
-    for (const Index part : {0, 1}) {
-      transpose<T>(transposed_.out(0, part * size), basis_.left(0, part * k), k, size, 1);
-    }
+    basis_.reshape(size, 2 * k);
+    turned_.reshape(size, 2 * k);
     tall_.reshape(size, 2 * k);
-    square_.reshape(k, k);
+    for (Index j = 0; j < k; ++j) {
+      convert(basis.re(j), basis_.col(2 * j), size);
+      convert(basis.im(j), basis_.col((2 * j) + 1), size);
+      turned_.all().col(2 * j) = basis_.all().col((2 * j) + 1);
+      turned_.all().col((2 * j) + 1) = -basis_.all().col(2 * j);
+    }
+    const Index height = simd::padded<T>(k);
+    transposed_.reshape(3 * height, size);
+    square_.reshape(2 * height, k);
+    if (k == 0) return;
+    for (const Index part : {0, 1}) {
+      transpose<T>(transposed_.out(part * height), {basis_.col(part), 2 * basis_.stride()}, k, size,
+                   1);
+    }
+    transposed_.all().bottomRows(height) = -transposed_.all().topRows(height);
   }
 
   void assign(const ComplexMatrix& basis) {
@@ -109,39 +121,43 @@ class Subspace {
   // With G = V^+ Z V for the real Z, the result is Re G - (Im G)^T.
   void compress(const Panel<T>& x, Panel<T>& y) {
     const Index k = dimension();
-    const Shape shape{k, k, basis_.rows()};
-    multiply(tall_, x, basis_.entries(), 2 * k);
-    const auto re = transposed_.left();
-    const auto im = transposed_.left(0, basis_.rows());
     y.reshape(k, k);
-    multiply(square_.out(), im, tall_.entries(), shape);
-    multiply(square_.out(), re, tall_.entries().from(0, k), shape, Update::kSubtract);
-    multiply(y.out(), re, tall_.entries(), shape);
-    multiply(y.out(), im, tall_.entries().from(0, k), shape, Update::kAdd);
-    mirrored_.assign_transposed(square_);
-    y.all() += mirrored_.all();
+    if (k == 0) return;
+    const Index height = y.stride();
+    const Index stride = tall_.stride();
+    const Shape shape{2 * height, k, basis_.rows()};
+    multiply(tall_, x, basis_.entries(), 2 * k);
+    multiply<T>(square_.out(), transposed_.left(), {tall_.col(0), 1, 2 * stride}, shape);
+    multiply<T>(square_.out(), transposed_.left(height), {tall_.col(1), 1, 2 * stride}, shape,
+                Update::kAdd);
+    transpose<T>(y.out(), square_.left(height), k, k, 1, square_.col(0));
   }
 
   // The result is Re(V (Z - i Z^T) V^+) for the real Z.
   void expand(const Panel<T>& y, Panel<T>& x, Update update = Update::kAssign) {
     const Index k = dimension();
     const Index size = basis_.rows();
-    const Shape shape{size, k, k};
-    const Entries<T> z = y.entries();
-    multiply(tall_.out(), basis_.left(), z, shape);
-    multiply(tall_.out(0, k), basis_.left(0, k), z, shape);
-    multiply(tall_.out(), basis_.left(0, k), z.transposed(), shape, Update::kAdd);
-    multiply(tall_.out(0, k), basis_.left(), z.transposed(), shape, Update::kSubtract);
+    const Index both = 2 * basis_.stride();
+    const Shape shape{both, k, k};
+    multiply<T>({tall_.col(0), both}, {basis_.col(0), both}, y.entries(), shape);
+    multiply<T>({tall_.col(0), both}, {turned_.col(0), both}, y.entries().transposed(), shape,
+                Update::kAdd);
     x.reshape(size, size);
     multiply(x.out(), tall_.left(), basis_.entries().transposed(), {size, size, 2 * k}, update);
   }
 
  private:
-  Panel<T> basis_;       // [Re V | Im V]
-  Panel<T> transposed_;  // [Re V^T | Im V^T]
+  static void convert(const double* from, T* to, Index size) {
+    const Index whole = simd::padded<double>(size);
+    Eigen::Map<Eigen::Matrix<T, Eigen::Dynamic, 1>>(to, whole) =
+        Eigen::Map<const RealVector>(from, whole).cast<T>();
+  }
+
+  Panel<T> basis_;       // The columns of Re V and Im V in turns,
+  Panel<T> turned_;      // and those of -i V.
+  Panel<T> transposed_;  // Re V^T above Im V^T above -Re V^T.
   Panel<T> tall_;
   Panel<T> square_;
-  Panel<T> mirrored_;
 };
 
 }  // namespace pptcore

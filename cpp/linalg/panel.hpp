@@ -76,27 +76,76 @@ struct Entries {
   [[nodiscard]] Entries transposed() const { return {data, col_stride, row_stride}; }
 };
 
-// to = factor from^T, of the given size, in blocks that stay in registers.
+namespace detail {
+
 template <class T>
-void transpose(Columns<T> to, Columns<const T> from, Index rows, Index cols, T factor) {
+using Block = Eigen::internal::PacketBlock<simd::Packet<T>, simd::kWidth<T>>;
+
+#ifdef EIGEN_VECTORIZE_AVX512
+// Each round interleaves the two halves of the block. That is half as many shuffles as Eigen's.
+template <class T>
+EIGEN_ALWAYS_INLINE void transpose_block(Block<T>& block) {
+  constexpr int kHalf = simd::kWidth<T> / 2;
+  const auto zip = [](simd::Packet<T> x, simd::Packet<T> y, int from) {
+    if constexpr (sizeof(T) == sizeof(float)) {
+      const __m512i order =
+          _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+      return _mm512_permutex2var_ps(x, _mm512_add_epi32(order, _mm512_set1_epi32(from)), y);
+    } else {
+      const __m512i order = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);
+      return _mm512_permutex2var_pd(x, _mm512_add_epi64(order, _mm512_set1_epi64(from)), y);
+    }
+  };
+#pragma GCC unroll 4
+  for (int round = 1; round <= kHalf; round *= 2) {
+    const Block<T> before = block;
+#pragma GCC unroll 16
+    for (int k = 0; k < 2 * kHalf; ++k) {
+      block.packet[k] = zip(before.packet[k / 2], before.packet[kHalf + (k / 2)], (k % 2) * kHalf);
+    }
+  }
+}
+#else
+template <class T>
+EIGEN_ALWAYS_INLINE void transpose_block(Block<T>& block) {
+  Eigen::internal::ptranspose(block);
+}
+#endif
+
+template <class T>
+void transpose_strip(Columns<T> to, Columns<const T> from, Index rows, Index cols, T factor,
+                     const T* onto) {
+  constexpr Index kWidth = simd::kWidth<T>;
+  for (Index i = 0; i < rows; i += kWidth) {
+    Block<T> block;
+#pragma GCC unroll 16
+    for (Index k = 0; k < kWidth; ++k) {
+      block.packet[k] =
+          i + k < rows ? simd::load(from.data + ((i + k) * from.stride)) : simd::broadcast(T{0});
+    }
+    transpose_block<T>(block);
+#pragma GCC unroll 16
+    for (Index k = 0; k < kWidth; ++k) {
+      if (k >= cols) break;
+      const auto base =
+          onto == nullptr ? simd::broadcast(T{0}) : simd::load(onto + (k * from.stride) + i);
+      simd::store(to.data + (k * to.stride) + i,
+                  simd::pmadd(simd::broadcast(factor), block.packet[k], base));
+    }
+  }
+}
+}  // namespace detail
+
+// to = factor from^T, of the given size, plus `onto` if that is given. It has the stride of `from`.
+template <class T>
+void transpose(Columns<T> to, Columns<const T> from, Index rows, Index cols, T factor,
+               const T* onto = nullptr) {
   constexpr Index kWidth = simd::kWidth<T>;
   share_columns(rows, cols, kWidth, [&](Index first, Index count) {
     for (Index j = first; j < first + count; j += kWidth) {
-      for (Index i = 0; i < rows; i += kWidth) {
-        Eigen::internal::PacketBlock<simd::Packet<T>, kWidth> block;
-#pragma GCC unroll 16
-        for (Index k = 0; k < kWidth; ++k) {
-          block.packet[k] = i + k < rows ? simd::load(from.data + ((i + k) * from.stride) + j)
-                                         : simd::broadcast(T{0});
-        }
-        Eigen::internal::ptranspose(block);
-#pragma GCC unroll 16
-        for (Index k = 0; k < kWidth; ++k) {
-          if (j + k < cols)
-            simd::store(to.data + ((j + k) * to.stride) + i,
-                        simd::pmul(simd::broadcast(factor), block.packet[k]));
-        }
-      }
+      detail::transpose_strip<T>({to.data + (j * to.stride), to.stride},
+                                 {from.data + j, from.stride}, rows, cols - j, factor,
+                                 onto == nullptr ? onto : onto + (j * from.stride));
     }
   });
 }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "search/block_step.hpp"
 #include "search/kernel_tracker.hpp"
@@ -38,7 +39,7 @@ class BlockSearch {
       if (options_.filter && far && outcome.iterations > 0) filter();
       // Only large steps can cross the floor; but the last iterate must be checked in any case.
       const bool check_floor = far || outcome.residual < kNearlyDone;
-      outcome.residual = measure(check_floor, monitor);
+      const double before = std::exchange(outcome.residual, measure(check_floor, monitor));
       if (converged(outcome.residual) && !check_floor) outcome.residual = measure(true, monitor);
       if (converged(outcome.residual)) {
         outcome.termination = Termination::kConverged;
@@ -49,24 +50,24 @@ class BlockSearch {
         break;
       }
       if (outcome.iterations >= options_.max_iterations) break;
-      step(outcome.residual, monitor);
+      step(outcome.residual, before, monitor);
     }
     outcome.rho = unpacked(state_);
     return outcome;
   }
 
  private:
-  static constexpr double kFar = 3e-3;
   static constexpr double kNearlyDone = 1e-9;
 
-  // Damping in proportion to the residual copes with the dependent equations at low ranks, and the
-  // forcing term keeps convergence superlinear. Single precision serves until CG runs out of steps
-  // at a damping near its rounding, as it does in the hard band.
-  void step(double residual, Monitor& monitor) {
+  // The forcing term keeps convergence superlinear, and asks for more while the residual falls
+  // fast. Single precision serves until CG runs out of steps at a damping near its rounding, as it
+  // does in the hard band.
+  void step(double residual, double before, Monitor& monitor) {
     constexpr double kLeastSingleDamping = 1e-6;
     const double enough = 0.3 * options_.tolerance / residual;
-    BlockStepOptions options{0.2 * residual,
-                             std::max({std::min(0.01, residual), enough * enough, 1e-9}), 1000};
+    const double pace = std::isfinite(before) ? std::min(1.0, residual / before) : 1;
+    const double forcing = std::max({std::min(0.01, residual * pace), enough * enough, 1e-9});
+    BlockStepOptions options{kDamping * residual, forcing, 1000};
     if (ill_conditioned_) {
       precise_step_.apply(equations(plain_), equations(transposed_), options, state_, monitor);
       return;

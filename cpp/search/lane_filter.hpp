@@ -2,6 +2,7 @@
 #pragma once
 
 #include "search/lane_kernel.hpp"
+#include "search/search.hpp"
 
 namespace pptcore {
 
@@ -16,7 +17,6 @@ class LaneFilter {
 
   // Factors the marginal of a state of unit trace as M M^+. Where `share` is 0, M is exactly 1.
   void factor(const LaneState& x, const Lanes& share) {
-    constexpr double kRidge = 1e-3;
     const Lanes scale = static_cast<double>(lower_.rows()) * share;
     for (Index i = 0; i < lower_.rows(); ++i) {
       for (Index j = 0; j <= i; ++j) {
@@ -24,7 +24,7 @@ class LaneFilter {
         for (const Index p : firsts_) sum = sum + x(p + (i * step_), p + (j * step_));
         lower_(i, j) = scale * sum;
       }
-      lower_(i, i).re += (kRidge * share) + (1 - share);
+      lower_(i, i).re += (kMarginalRidge * share) + (1 - share);
     }
     cholesky(lower_);
   }

@@ -70,7 +70,6 @@ class LaneSearch {
 
   template <class Deliver>
   void converge(Monitor& monitor, const Deliver& deliver) {
-    constexpr double kFar = 3e-3;
     constexpr double kLeastDamping = 1e-11;
     LaneMask running = LaneMask::Constant(true);
     Lanes residual = Lanes::Zero();
@@ -91,7 +90,7 @@ class LaneSearch {
       }
       running = running && residual > options_.tolerance;  // False where a lane is lost.
       if (!running.any()) return;
-      step((0.2 * residual).max(kLeastDamping));
+      step((kDamping * residual).max(kLeastDamping));
     }
   }
 

@@ -31,6 +31,15 @@ struct SearchOptions {
   int patience = 0;     // Stalled when the error has not halved in this many iterations.
 };
 
+// Above this residual the block method filters, and its steps are large.
+constexpr double kFar = 3e-3;
+
+// Times the residual. Such damping copes with the dependent equations at low ranks.
+constexpr double kDamping = 0.2;
+
+// Added to a marginal of mean eigenvalue 1. It bounds the filter where a local rank is deficient.
+constexpr double kMarginalRidge = 1e-3;
+
 enum class Termination : char { kConverged, kStalled, kIterationLimit };
 
 struct SearchOutcome {
