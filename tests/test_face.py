@@ -44,6 +44,17 @@ def test_the_matrix_free_test_tells_a_ray_from_a_segment():
     assert not is_extremal(one + other)
 
 
+@pytest.mark.parametrize("weight", [1, 1e-2, 1e-4])
+@pytest.mark.parametrize(("dims", "rank"), [((8, 8), 41), ((7, 9), 42), ((3, 24), 48)])
+def test_the_matrix_free_test_sees_one_added_product_state(dims, rank, weight):
+    rng = np.random.default_rng(rank)
+    rho = search(dims, (rank, rank), seed=1).rho
+    product = np.kron(*(rng.normal(size=2 * size).view(complex) for size in dims))
+    term = np.outer(product, product.conj()) / np.vdot(product, product)
+    assert is_extremal(rho, dims)
+    assert not is_extremal(rho + weight / rank * term, dims)
+
+
 def test_no_gap_is_flagged():
     rho = states.tiles() + 1e-10 * np.eye(9) * np.pi / 10
     with pytest.warns(NumericalWarning, match="no clear gap"):

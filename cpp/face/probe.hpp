@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "linalg/conjugate_gradient.hpp"
 #include "linalg/packed.hpp"
@@ -22,8 +23,11 @@ class ImageProjection {
     by_kernel_ = 2 * nullity * (size + nullity) < rank * (size + (2 * rank));
     SplitMatrix split;
     split.assign(by_kernel_ ? basis.leftCols(nullity) : basis.rightCols(rank));
-    subspace_.assign(split);
-    if (by_kernel_) kernel_.assign(split.parts());
+    if (by_kernel_) {
+      kernel_.assign(split.parts());
+    } else {
+      subspace_.assign(split);
+    }
   }
 
   void apply(Panel<T>& x) {
@@ -130,6 +134,9 @@ class DeflatedFace {
   Panel<T> turned_;
 };
 
+// A Gaussian vector's part along a given direction is below this with no greater probability.
+constexpr double kVanished = 1e-6;
+
 struct FaceProbe {
   bool decided = false;
   bool extremal = false;
@@ -137,31 +144,35 @@ struct FaceProbe {
   int steps = 0;
 };
 
-// Takes most of what G does not annihilate out of `start`, in single precision. Its part in the
-// kernel stays, but for rounding.
+// Takes what G does not annihilate out of `start`, for as long as single precision makes headway.
+// The part in the kernel changes only by rounding errors that do not depend on it.
 inline void thin_out(const FaceBases& bases, DeflatedFace<double>& face, Panel<double>& start,
                      int max_steps, FaceProbe& probe) {
-  constexpr int kRounds = 2;
-  constexpr double kForcing = 1e-9;  // Of the squared residual.
+  constexpr double kForcing = 1e-9;  // Of the squared residual, as far as a float goes.
+  constexpr double kFaint = 1e-10;   // Of the squared image, over the squared vector.
+  constexpr double kHeadway = 0.25;  // Of the squared vector, in each round.
   DeflatedFace<float> rough(bases);
   const auto apply = [&](const Panel<float>& y, Panel<float>& image) { rough.apply(y, image); };
   ConjugateGradient<float> solver;
   Panel<double> image;
   Panel<float> rhs;
-  for (int round = 0; round < kRounds; ++round) {
+  for (double squared = start.dot(start); squared >= kVanished * kVanished;) {
     face.apply(start, image);
     const double norm = std::sqrt(image.dot(image));
-    const double squared = start.dot(start);
-    if (!(norm > 1e-3 * std::sqrt(squared))) return;  // What is left is too faint for a float.
+    if (!(norm * norm > kFaint * squared)) return;
     probe.smallest = std::min(probe.smallest, start.dot(image) / squared);
     image.all() /= norm;
     rhs.assign(image);
-    probe.steps += solver.solve(apply, rhs, kForcing, max_steps / (2 * kRounds));
+    const double enough = 0.01 * kVanished * kVanished / squared;
+    probe.steps +=
+        solver.solve(apply, rhs, std::max(kForcing, enough), (max_steps - probe.steps) / 4);
     image.assign(solver.solution());
     image.all() = start.all() - (norm * image.all());
     if (!(image.dot(image) < squared)) return;
     std::swap(start, image);
     face.confine(start);
+    if (const double before = std::exchange(squared, start.dot(start)); squared > kHeadway * before)
+      return;
   }
 }
 
@@ -171,7 +182,6 @@ inline void thin_out(const FaceBases& bases, DeflatedFace<double>& face, Panel<d
 // kernel. So either the remainder becomes a null vector, with a Rayleigh quotient below `zero`, or
 // its norm falls below kVanished, which a null vector allows with probability < kVanished.
 inline FaceProbe probe_face(const FaceBases& bases, double zero, int max_steps) {
-  constexpr double kVanished = 1e-6;
   DeflatedFace<double> face(bases);
   const auto apply = [&](const Panel<double>& y, Panel<double>& image) { face.apply(y, image); };
   Panel<double> start(bases.dims.size(), bases.dims.size());
