@@ -84,12 +84,15 @@ def _counts(state: State, rng: np.random.Generator, max_paths: int) -> list[Prod
     """In the image and in the kernel. The first leaves half of any time limit to the other."""
     own, counts = state.spectrum, []
     for share, inside, outside in ((0.5, own.image, own.kernel), (1.0, own.kernel, own.image)):
-        infinite = inside.shape[1] > bounds.critical_dimension(state.dims)
-        found = collected(Points.none(state.dims), NO_TIME, complete=False, infinite=infinite)
-        with suppress(OutOfTime), time_limit(share * time_left()):
-            found = in_subspace(inside, outside, state.dims, own.noise, rng, max_paths)
-        if found.note != NO_TIME and (not own.margin.clear or state.rank_in_doubt):
-            found = replace(found, complete=False, note="the rank is in doubt")
+        try:
+            with time_limit(share * time_left()):
+                found = in_subspace(inside, outside, state.dims, own.noise, rng, max_paths)
+        except OutOfTime:
+            infinite = inside.shape[1] > bounds.critical_dimension(state.dims)
+            found = collected(Points.none(state.dims), NO_TIME, complete=False, infinite=infinite)
+        else:
+            if not own.margin.clear or state.rank_in_doubt:
+                found = replace(found, complete=False, note="the rank is in doubt")
         counts.append(found)
     return counts
 

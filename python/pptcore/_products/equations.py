@@ -53,7 +53,7 @@ class Goal(NamedTuple):
 
     def reached_by(self, points: Points, errors: RealArray) -> bool:
         """Whether any points within these distances of the given ones span that much."""
-        values = self.view(points).singular_values()
+        values = self.view(points).singular_values
         doubt = max(float(np.linalg.norm(errors)), 10 * SPAN_ZERO)
         return len(values) >= self.ceiling and bool(values[self.ceiling - 1] > doubt)
 
@@ -114,9 +114,10 @@ class Equations:
         """
         a, b = points.a, points.b
         slopes = []
-        for rows, own in ((self.plain, b), (self.conjugated, b.conj())):
+        both_kinds = (self.plain, b), (self.conjugated, b.conj())
+        for rows, own in both_kinds[: 2 if len(self.conjugated) else 1]:
             tensor = rows.reshape(-1, *self.dims)
-            along_a, along_b = np.moveaxis(tensor @ own.T, 2, 0), np.moveaxis(a @ tensor, 1, 0)
+            along_a, along_b = (tensor @ own.T).transpose(2, 0, 1), (a @ tensor).swapaxes(0, 1)
             residual = along_a @ a[:, :, None]
             slopes.append(
                 (along_a - residual * a.conj()[:, None], along_b - residual * own.conj()[:, None])

@@ -20,7 +20,7 @@ from .._state import (
     singular_values,
     unit_rows,
 )
-from .._support import ComplexArray, Pair, RealArray
+from .._support import ComplexArray, Pair, RealArray, lazy
 
 _CONDITION = 1e3
 """How much more than its residual a solution may be off before its span is in doubt."""
@@ -53,7 +53,7 @@ class Points:
         return Points(self.a[which], self.b[which])
 
     def __add__(self, other: Points) -> Points:
-        return Points(np.vstack([self.a, other.a]), np.vstack([self.b, other.b]))
+        return Points(np.concatenate([self.a, other.a]), np.concatenate([self.b, other.b]))
 
     @property
     def vectors(self) -> ComplexArray:
@@ -75,17 +75,20 @@ class Points:
         scale = np.reshape(weights, (-1, 1)) ** 0.25
         return Points(self.a * scale, self.b * scale)
 
+    @lazy
     def singular_values(self) -> RealArray:
         """Of the matrix of all the vectors."""
+        if len(self) == 0:
+            return np.zeros(0)
         vectors = self.vectors
         if len(vectors) > 4 * vectors.shape[1]:
             vectors = np.asarray(np.linalg.qr(vectors, mode="r"))
-        return singular_values(vectors) if len(self) else np.zeros(0)
+        return singular_values(vectors)
 
     def span(self, zero: float = SPAN_ZERO, noise: float = 0.0) -> tuple[int, Margin]:
         """The dimension of the linear span, for solutions of equations with so much noise."""
         error = _CONDITION * residual_noise(noise) * math.sqrt(len(self))
-        return count_nonzero(self.singular_values(), zero, error, 100)
+        return count_nonzero(self.singular_values, zero, error, 100)
 
     def distinct(self, within: float = SAME_POINT) -> Points:
         return self[~repeats([self.a, self.b], within)]

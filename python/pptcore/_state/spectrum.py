@@ -67,7 +67,7 @@ class Spectrum:
     def nonzero_values(self) -> RealArray:
         return self.values[np.abs(self.values) > self.zero]
 
-    @property
+    @lazy
     def noise(self) -> float:
         """About the angle by which the computed image and kernel may be off."""
         if self.rank == len(self.values):
