@@ -7,22 +7,23 @@
 namespace pptcore::bindings {
 
 void bind_separability(py::module_& module) {
-  module.def(
-      "fit_products", [](const ComplexMatrix& rho, ComplexMatrix plain, ComplexMatrix conjugated,
-                         ComplexMatrix a, ComplexMatrix b, int max_iterations, int max_steps,
-                         int patience, int threads, const py::function& poll) {
-        FitOptions options;
-        options.max_iterations = max_iterations;
-        options.max_steps = max_steps;
-        options.patience = patience;
-        const FitOutcome outcome = interruptible(poll, [&](Monitor& monitor) {
-          const Team team(threads);
-          ProductFit fit(rho, {a.cols(), b.cols()}, {std::move(plain), std::move(conjugated)});
-          return fit.run(a, b, options, monitor);
-        });
-        return std::tuple(std::move(a), std::move(b), outcome.residual, outcome.iterations,
-                          outcome.steps);
-      });
+  module.def("fit_products",
+             [](const ComplexMatrix& rho, ComplexMatrix plain, ComplexMatrix conjugated,
+                const Whiteners& whiteners, ComplexMatrix a, ComplexMatrix b, int max_iterations,
+                int max_steps, int patience, int threads, const py::function& poll) {
+               FitOptions options;
+               options.max_iterations = max_iterations;
+               options.max_steps = max_steps;
+               options.patience = patience;
+               const FitOutcome outcome = interruptible(poll, [&](Monitor& monitor) {
+                 const Team team(threads);
+                 ProductFit fit(rho, {a.cols(), b.cols()},
+                                {std::move(plain), std::move(conjugated)}, whiteners);
+                 return fit.run(a, b, options, monitor);
+               });
+               return std::tuple(std::move(a), std::move(b), outcome.residual, outcome.iterations,
+                                 outcome.steps);
+             });
 
   // The first embedding is the state's, and the others are the cones'.
   using Rows = std::tuple<std::vector<Index>, std::vector<double>, Index>;

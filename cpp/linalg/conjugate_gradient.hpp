@@ -1,6 +1,9 @@
 // Conjugate gradients on panels.
 #pragma once
 
+#include <functional>
+#include <utility>
+
 #include "linalg/panel.hpp"
 
 namespace pptcore {
@@ -8,13 +11,16 @@ namespace pptcore {
 template <class T>
 class ConjugateGradient {
  public:
+  // precondition(r, z) sets z = M r, for a positive M that is roughly a multiple of A's inverse.
+  using Preconditioner = std::function<void(const Panel<T>&, Panel<T>&)>;
+
   // Starts on A x = rhs from x = 0.
-  void start(const Panel<T>& rhs) {
+  void start(const Panel<T>& rhs, Preconditioner precondition = {}) {
+    precondition_ = std::move(precondition);
     residual_ = rhs;
-    direction_ = rhs;
     solution_.reshape(rhs.rows(), rhs.cols());
     solution_.all().setZero();
-    squared_residual_ = rhs.dot(rhs);
+    direction_ = measure();
   }
 
   // One step; apply(x, y) sets y = A x. False if A is not positive along the direction.
@@ -23,19 +29,20 @@ class ConjugateGradient {
     apply(direction_, image_);
     const T curvature = direction_.dot(image_);
     if (!(curvature > 0)) return false;
-    const T length = squared_residual_ / curvature;
+    const T length = weighted_residual_ / curvature;
     solution_.all() += length * direction_.all();
     residual_.all() -= length * image_.all();
-    const T previous = squared_residual_;
-    squared_residual_ = residual_.dot(residual_);
-    direction_.all() = residual_.all() + (squared_residual_ / previous) * direction_.all();
+    const T previous = weighted_residual_;
+    const Panel<T>& slope = measure();
+    direction_.all() = slope.all() + (weighted_residual_ / previous) * direction_.all();
     return true;
   }
 
   // Steps until |residual|^2 <= target, and returns the number of steps.
   template <class Operator>
-  int solve(const Operator& apply, const Panel<T>& rhs, double target, int max_steps) {
-    start(rhs);
+  int solve(const Operator& apply, const Panel<T>& rhs, double target, int max_steps,
+            Preconditioner precondition = {}) {
+    start(rhs, std::move(precondition));
     int steps = 0;
     while (steps < max_steps && squared_residual_ > target && step(apply)) ++steps;
     return steps;
@@ -45,11 +52,22 @@ class ConjugateGradient {
   [[nodiscard]] const Panel<T>& residual() const { return residual_; }
 
  private:
+  // Finds r^T r and r^T M r, and returns M r.
+  const Panel<T>& measure() {
+    weighted_residual_ = squared_residual_ = residual_.dot(residual_);
+    if (!precondition_) return residual_;
+    precondition_(residual_, image_);
+    weighted_residual_ = residual_.dot(image_);
+    return image_;
+  }
+
+  Preconditioner precondition_;
   Panel<T> solution_;
   Panel<T> residual_;
   Panel<T> direction_;
   Panel<T> image_;
   T squared_residual_ = 0;
+  T weighted_residual_ = 0;
 };
 
 }  // namespace pptcore

@@ -26,11 +26,17 @@ struct FitOutcome {
   int steps = 0;  // Of CG, in all.
 };
 
+// Hermitian S and R for the preconditioner Y -> S Y S + (R Y^P R)^P, or else empty matrices.
+using Whiteners = std::pair<ComplexMatrix, ComplexMatrix>;
+
 // Solves (J F J^T / 2 + damping) Y = rhs by CG, where F is the terms' freedom.
 template <class T>
 class DualStep {
  public:
-  explicit DualStep(Dims dims) : tangents_(dims) {}
+  DualStep(Dims dims, const Whiteners& whiteners) : dims_(dims), tangents_(dims) {
+    plain_.assign(whiteners.first);
+    transposed_.assign(whiteners.second);
+  }
 
   // `rhs` has unit norm, and Y need only be good to a digit or two, so T may be float.
   int solve(const Panel<double>& factors, const Panel<double>& norms, const Panel<double>& freedom,
@@ -46,13 +52,29 @@ class DualStep {
       tangents_.forward(freedom_.cols() > 0 ? confined_ : step_, image);
       image.all() += static_cast<T>(damping) * y.all();
     };
-    const int steps = solver_.solve(apply, rhs_, kForcing, max_steps);
+    typename ConjugateGradient<T>::Preconditioner precondition;
+    if (plain_.dimension() > 0) {
+      precondition = [this](const Panel<T>& y, Panel<T>& image) { whiten(y, image); };
+    }
+    const int steps = solver_.solve(apply, rhs_, kForcing, max_steps, precondition);
     rhs_then_y.assign(solver_.solution());
     return steps;
   }
 
  private:
+  void whiten(const Panel<T>& y, Panel<T>& image) {
+    partial_transpose(y, turned_, dims_);
+    transposed_.compress(turned_, image);
+    partial_transpose(image, turned_, dims_);
+    plain_.compress(y, image);
+    image.all() += turned_.all();
+  }
+
+  Dims dims_;
   TermTangents<T> tangents_;
+  Subspace<T> plain_;
+  Subspace<T> transposed_;
+  Panel<T> turned_;
   Panel<T> freedom_;
   Panel<T> rhs_;
   Panel<T> step_;
@@ -66,13 +88,14 @@ class DualStep {
 // confinement sees it in first order, which restores fast convergence.
 class ProductFit {
  public:
-  ProductFit(const ComplexMatrix& rho, Dims dims, ProductEquations confinement)
+  ProductFit(const ComplexMatrix& rho, Dims dims, ProductEquations confinement,
+             const Whiteners& whiteners = {})
       : dims_(dims),
         confinement_(std::move(confinement), dims),
         current_(dims),
         next_(dims),
-        quick_(dims),
-        precise_(dims) {
+        quick_(dims, whiteners),
+        precise_(dims, whiteners) {
     pack(rho, target_);
   }
 

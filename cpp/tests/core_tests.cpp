@@ -161,7 +161,11 @@ void test_fit(Tally& tally) {
     Spectrum spectrum;
     spectrum.compute(rho, monitor);
     const ComplexMatrix kernel = spectrum.lowest_vectors(std::max(0, 12 - count)).adjoint();
-    ProductFit(rho, {3, 4}, {kernel, ComplexMatrix(0, 12)}).run(a, b, {}, monitor);
+    const Index whitened = count > 12 ? 12 : 0;
+    const ComplexMatrix whitener =
+        RealVector::LinSpaced(whitened, 1, 2).cast<Complex>().asDiagonal();
+    ProductFit(rho, {3, 4}, {kernel, ComplexMatrix(0, 12)}, {whitener, whitener})
+        .run(a, b, {}, monitor);
     for (int t = 0; t < count; ++t) add_term(t, -1);
     tally.expect(rho.norm() < 1e-12, "decomposition");
   }

@@ -109,6 +109,18 @@ def test_a_seed_gives_one_state_on_any_number_of_threads(monkeypatch):
         assert np.array_equal(one.rho, other.rho)
 
 
+@pytest.mark.parametrize(
+    ("dims", "ranks"), [((12, 12), (100, 96)), ((56, 2), (90, 85)), ((2, 60), (100, 90))]
+)
+def test_threads_that_share_a_large_search_change_no_bit(monkeypatch, dims, ranks):
+    found = []
+    for threads in ("1", "2", "5"):
+        monkeypatch.setenv("PPTCORE_THREADS", threads)
+        found.append(search(dims, ranks, seed=1).rho)
+    plain.assert_state(found[0], dims, ranks)
+    assert all(np.array_equal(found[0], each) for each in found[1:])
+
+
 def test_the_reported_seed_repeats_an_unseeded_search():
     found = search((3, 3), (7, 7))
     assert np.array_equal(search((3, 3), (7, 7), seed=found.seed).rho, found.rho)

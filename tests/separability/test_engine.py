@@ -12,6 +12,7 @@ from scipy.linalg import block_diag
 from pptcore import search, separability, states
 from pptcore._separability import Effort, Inquiry, criteria
 from pptcore._separability.extension import Extension, Rung, ladder
+from pptcore._separability.fitting import Fitter
 from pptcore._separability.symmetric import cone_sizes, spaces
 from pptcore._state import State
 
@@ -94,8 +95,19 @@ def test_large_mixtures(dims, terms):
     proved(plain.mixture(np.random.default_rng(0), dims, terms), dims, "separable")
 
 
-def test_a_fit_does_not_depend_on_the_threads(monkeypatch):
-    rho, found = plain.mixture(np.random.default_rng(0), (8, 8), 600), []
+def test_a_thin_mixture_takes_one_fit_and_whitening_saves_work():
+    state = State(plain.mixture(np.random.default_rng(0), (8, 7), 110), (8, 7))
+    whitened, bare = (Fitter(state, np.random.default_rng(0)) for _ in range(2))
+    bare._whiteners = None
+    terms = next(whitened.fits()).terms
+    assert np.linalg.norm(terms.vectors.T @ terms.vectors.conj() - state.rho) < 1e-12
+    next(bare.fits())
+    assert whitened.work < 0.8 * bare.work
+
+
+@pytest.mark.parametrize("terms", [150, 600])
+def test_a_fit_does_not_depend_on_the_threads(monkeypatch, terms):
+    rho, found = plain.mixture(np.random.default_rng(0), (8, 8), terms), []
     for threads in "1", "3":
         monkeypatch.setenv("PPTCORE_THREADS", threads)
         found.append(separability(rho).decomposition.a)

@@ -92,6 +92,7 @@ def fit_products(
     rho: ComplexArray,
     plain: ComplexArray,
     conjugated: ComplexArray,
+    whiteners: tuple[ComplexArray, ComplexArray],
     a: ComplexArray,
     b: ComplexArray,
     max_iterations: int,

@@ -14,9 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import bounds
 from .._native import core
 from .._products import Points, local_minima, pair_equations
-from .._state import State
+from .._state import State, dagger
 from .._support import ComplexArray, checkpoint, lazy, memory_for, thread_count
 from .result import mixture
 
@@ -29,6 +30,10 @@ _SLOW = 1e-3  # A fit that is below this and yet not done is near the boundary.
 _NEARLY = 1e-5  # A fit that stalls below this has too many terms, not too few.
 _CLUSTER, _DUST = 0.3, 3.0
 """Terms so close may be parts of one, and weights that fall by so much may be on their way to 0."""
+
+_THIN = 0.02, 0.35
+"""A state is thin if the least eigenvalue of rho and rho^P, over the mean, lies between these.
+Below, its decomposition tends to be unique, and spare terms hinder. Above, any fit is quick."""
 
 _STALLS_A_START = 6
 _MAX_STARTS = 100
@@ -78,6 +83,7 @@ def _fitted(
     terms: Points,
     steps: int,
     iterations: int,
+    whiteners: tuple[ComplexArray, ComplexArray] | None = None,
 ) -> tuple[Points, float, int, bool]:
     """The terms, the root of the cost, the steps of CG that it took, and whether it stalled."""
     checkpoint()
@@ -87,6 +93,7 @@ def _fitted(
         a, b, residual, done, taken = core.fit_products(
             target,
             *equations,
+            whiteners or (target[:0, :0], target[:0, :0]),
             terms.a,
             terms.b,
             iterations,
@@ -116,15 +123,33 @@ class Fitter:
     def _penalty(self) -> ComplexArray:
         return self._weight / 2 * self._equations.form()
 
+    @lazy
+    def _thin(self) -> bool:
+        state = self._state
+        least = state.size * min(state.spectrum.values[0], state.transposed.values[0])
+        return bool(_THIN[0] < least < _THIN[1])
+
+    @lazy
+    def _whiteners(self) -> tuple[ComplexArray, ComplexArray] | None:
+        """J J^T is small wherever rho or rho^P is, so their inverse roots precondition it."""
+        if not self._thin:
+            return None
+        plain, turned = (
+            side.vectors / np.sqrt(side.values / side.values.mean()) @ dagger(side.vectors)
+            for side in (self._state.spectrum, self._state.transposed)
+        )
+        return plain, turned
+
     def refine(
         self, terms: Points, steps: int = _MOST_STEPS, iterations: int = _MOST_ITERATIONS
     ) -> Fit:
         state, root = self._state, math.sqrt(self._weight)
         equations = root * self._equations.plain, root * self._equations.conjugated
-        terms, residual, taken, stalled = _fitted(state.rho, equations, terms, steps, iterations)
-        self.work += (
-            _SECONDS_A_FIT + taken * _SECONDS_A_PRODUCT * (len(terms) + 30) * (state.size + 10) ** 2
+        terms, residual, taken, stalled = _fitted(
+            state.rho, equations, terms, steps, iterations, self._whiteners
         )
+        load = len(terms) + 30 + (2 * state.size if self._thin else 0)  # Whitening costs 2 N terms.
+        self.work += _SECONDS_A_FIT + taken * _SECONDS_A_PRODUCT * load * (state.size + 10) ** 2
         excess = mixture(np.ones(len(terms)), terms.a, terms.b) - state.rho
         return Fit(terms, residual, excess + self._penalty, stalled)
 
@@ -138,7 +163,7 @@ class Fitter:
     def ample_terms(self) -> int:
         """More than give as many unknowns as the face has dimensions; most so on the boundary."""
         state = self._state
-        face = state.ranks[0] ** 2 + state.ranks[1] ** 2 - state.size**2
+        face = bounds.face_bound(state.dims, state.ranks)
         freedom = self._equations.freedom
         needed = face / (2 * freedom + 1) if freedom > 0 else 0
         spare = 2.0 if 0 < freedom < sum(state.dims) - 2 else 1.5
@@ -156,12 +181,18 @@ class Fitter:
         return _merged(fit.terms, 1e-2) + new.weighted(weight)
 
     def fits(self) -> Iterator[Fit]:
-        """Fits without end: with the fewest terms possible, with many, and with terms changed."""
+        """Fits without end: with the fewest terms possible, with many, and with terms changed.
+
+        A thin state begins with twice as many, which saves it more iterations than they cost.
+        """
         for start in itertools.count():
             steps = min(_FIRST_STEPS * 3**start, _MOST_STEPS)
             if self._equations.freedom <= 0:
                 yield self.refine(self.random_terms(max(self._state.ranks)), steps)
-            terms, stalls = self.random_terms(self.ample_terms() * (1 + start % 3)), 0
+            terms, stalls = (
+                self.random_terms(self.ample_terms() * (1 + (start + self._thin) % 3)),
+                0,
+            )
             while stalls < _STALLS_A_START:
                 fit = self.refine(terms, steps, _ITERATIONS)
                 yield fit
