@@ -47,10 +47,12 @@ def _limit_blas() -> None:
 
 @cache
 def scipy_module(name: str) -> Any:
-    """Import a part of SciPy late, as that takes long, and put its BLAS under a hold in force."""
-    module = importlib.import_module(f"scipy.{name}")
+    """Import a part of SciPy late, as that takes long, and put its BLAS under a hold in force.
+
+    The lock keeps other threads from listing the libraries meanwhile, which can deadlock.
+    """
     with _BlasLimit.lock:
-        _controller.cache_clear()  # One made during the import may have missed the library.
+        module = importlib.import_module(f"scipy.{name}")
         if _BlasLimit.holders:
             _limit_blas()
     return module
