@@ -10,7 +10,7 @@ from .._state import State
 from .._support import RealArray, checkpoint, scipy_module
 from . import checker
 from .checker import Matrix
-from .exact import Unproved, rounded
+from .exact import Unproved, identity, rounded
 
 _STARTS, _ITERATIONS = 40, 300
 _FITTED = 1e-14
@@ -55,8 +55,8 @@ def _in_normal_form(
     order = scipy_module("linalg").qr(x, pivoting=True)[2]
     x, y, weights = x[:, order], (y * relation)[:, order], (signs / relation**2)[order]
     c = rounded(np.linalg.solve(x[:, :a], x[:, a:]), 50)
-    first = checker.stacked([Matrix(np.eye(a, dtype=int).tolist()), c.dagger()])
-    second = checker.stacked([c.times(-1), Matrix(np.eye(count - a, dtype=int).tolist())])
+    first = checker.stacked([identity(a), c.dagger()])
+    second = checker.stacked([c.times(-1), identity(count - a)])
     positive = {t: Fraction(w) for t, w in enumerate(weights) if w > 0}
     terms = []
     for t in range(count):

@@ -31,8 +31,12 @@ def require_time(products: float) -> None:
         raise Unproved(f"checking it would take about {seconds:.2g} s, more than the time left")
 
 
+def identity(size: int) -> Matrix:
+    return Matrix(np.eye(size, dtype=int).tolist())
+
+
 def rounded(x: NDArray[Any], bits: int = 56) -> Matrix:
-    """To so many bits of its largest entry, at most 62."""
+    """To so many bits of its largest entry."""
     shift = max(bits - math.frexp(float(np.abs(x).max(initial=0)))[1], 0)
     re, im = (
         [[round(v) for v in row] for row in np.ldexp(p, shift).tolist()] for p in (x.real, x.imag)

@@ -19,7 +19,16 @@ from . import checker
 from .checker import Matrix
 from .circuits import near_circuit
 from .conditions import frames_of, solved
-from .exact import Data, Unproved, floats, require_time, rounded, rounded_hermitian, written
+from .exact import (
+    Data,
+    Unproved,
+    floats,
+    identity,
+    require_time,
+    rounded,
+    rounded_hermitian,
+    written,
+)
 
 _SIMPLE = 10**6
 """The greatest common denominator that is looked for in the entries."""
@@ -47,7 +56,7 @@ class Part:
 
 
 def _whole(matrix: Matrix, state: State, newton: Data | None = None) -> Part:
-    a, b = (Matrix(np.eye(size, dtype=int).tolist()) for size in state.dims)
+    a, b = (identity(size) for size in state.dims)
     return Part(matrix, a, b, state.ranks, newton or {"step": [0, 1]})
 
 

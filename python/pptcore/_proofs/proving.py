@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _face
 from .._search import polished_state
-from .._separability import Effort, Inquiry, Separability
+from .._separability import Inquiry, Separability, usual_effort
 from .._state import State, as_given, as_seconds, as_seed, as_state
 from .._support import (
     ComplexArray,
@@ -33,8 +34,6 @@ from .parts import ways
 from .verdicts import entangled_claim, separable_claim
 
 _MAX_SIZE = 144
-
-_WORK_AN_ENTRY, _MOST_WORK = 0.04, 60.0
 
 _WHITE = 1e-9
 """So much white noise is taken out before a fit, to absorb what the fit misses."""
@@ -109,8 +108,7 @@ class _Prover:
         raise problem
 
     def _decided(self, state: State) -> Separability:
-        work = min(_WORK_AN_ENTRY * state.size**2, _MOST_WORK)
-        return Inquiry(state, self._rng, Effort(work, extremality=False)).decide()
+        return Inquiry(state, self._rng, replace(usual_effort(state), extremality=False)).decide()
 
     def _inside(self, state: State) -> Separability | None:
         """The verdict on the state less a little noise, unless it has none to give."""

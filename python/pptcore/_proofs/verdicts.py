@@ -20,6 +20,7 @@ from .exact import (
     above,
     below,
     floats,
+    identity,
     require_time,
     rounded,
     rounded_hermitian,
@@ -63,7 +64,7 @@ def _squares(core: Squares, rho: ComplexArray, dims: Pair) -> tuple[Data, Comple
 
 
 def _without_marginals(x: Matrix, dims: Pair) -> Matrix:
-    units = [Matrix(np.eye(size, dtype=int).tolist()) for size in dims]
+    units = [identity(size) for size in dims]
     x = x.plus(checker.kron(checker.marginals(x, dims)[0], units[1]), Fraction(-1, dims[1]))
     return x.plus(checker.kron(units[0], checker.marginals(x, dims)[1]), Fraction(-1, dims[0]))
 

@@ -4,7 +4,7 @@ from .arguments import Argument, Realigned, Squares, Unextendible
 from .decide import Effort, Inquiry
 from .result import Decomposition, Separability, Verdict, Witness
 from .thresholds import Robustness, robustness
-from .verdict import out_of_time, separability, verdict_on
+from .verdict import out_of_time, separability, usual_effort, verdict_on
 
 __all__ = [
     "Argument",
@@ -21,5 +21,6 @@ __all__ = [
     "out_of_time",
     "robustness",
     "separability",
+    "usual_effort",
     "verdict_on",
 ]

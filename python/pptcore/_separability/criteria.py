@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _face
 from .._products import Equations, Points, pair_equations
-from .._state import EPSILON, State, dagger, svd, transpose_b
+from .._state import EPSILON, State, dagger, realigned, svd, transpose_b
 from .._support import ComplexArray, RealArray, TooLargeError, interruptible
 from .arguments import Realigned, Squares, Unextendible, argued
 from .evidence import Claim
@@ -34,10 +34,10 @@ def negative_transpose(state: State) -> Claim | None:
     return Claim(matrix, True, reason, argued(Squares(matrix, (square,)), state.dims))
 
 
-def _traceless(realigned: ComplexArray, state: State) -> ComplexArray:
+def _traceless(matrix: ComplexArray, state: State) -> ComplexArray:
     a, b = (np.eye(size).ravel() / math.sqrt(size) for size in state.dims)
-    realigned = realigned - np.outer(a, a @ realigned)
-    return np.asarray(realigned - np.outer(realigned @ b, b))
+    matrix = matrix - np.outer(a, a @ matrix)
+    return np.asarray(matrix - np.outer(matrix @ b, b))
 
 
 def realignment(state: State, *, traceless: bool, where: str) -> Claim | None:
@@ -47,9 +47,9 @@ def realignment(state: State, *, traceless: bool, where: str) -> Claim | None:
     length sqrt(1 - 1/d). That bounds its overlap with any matrix of spectral norm 1.
     """
     a, b = state.dims
-    realigned = state.rho.reshape(a, b, a, b).transpose(0, 2, 1, 3).reshape(a * a, b * b)
+    matrix = realigned(state.rho, state.dims)
     bound = math.sqrt((1 - 1 / a) * (1 - 1 / b)) if traceless else 1.0
-    left, values, right = svd(_traceless(realigned, state) if traceless else realigned, full=False)
+    left, values, right = svd(_traceless(matrix, state) if traceless else matrix, full=False)
     if values.sum() <= bound:
         return None
     used = values > 1e-13

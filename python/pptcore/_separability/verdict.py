@@ -19,7 +19,7 @@ _WORK_AN_ENTRY, _MOST_WORK = 0.04, 60.0
 """Seconds of work on a state that resists. Only a longer time limit raises the second."""
 
 
-def _effort(state: State, *, extension: bool) -> Effort:
+def usual_effort(state: State, *, extension: bool = False) -> Effort:
     """Asking for the extension buys a small state all the work that a large one gets."""
     wanted = max(_WORK_AN_ENTRY * state.size**2, _MOST_WORK / 2 if extension else 0.0)
     left = time_left()
@@ -40,7 +40,7 @@ def _resolved(result: Separability, state: State, rng: np.random.Generator) -> S
         )
     with suppress(OutOfTime):
         roomy = with_room_for_error(state)
-        effort = Effort(_effort(state, extension=False).work / 10, kept=False)
+        effort = Effort(usual_effort(state).work / 10, kept=False)
         if roomy and Inquiry(roomy, rng, effort).decide().verdict == Verdict.SEPARABLE:
             return replace(
                 result, reason=f"{result.reason}; every matrix within the error is separable too"
@@ -76,7 +76,7 @@ def verdict_on(
     Raises `OutOfTime` if the thread's time limit comes first.
     """
     rng = np.random.default_rng(seed)
-    result = Inquiry(state, rng, _effort(state, extension=extension)).decide()
+    result = Inquiry(state, rng, usual_effort(state, extension=extension)).decide()
     if result.verdict == Verdict.SEPARABLE and state.error.bound > 0:
         result = _resolved(result, state, rng)
     return result, _remarks(result, state, stated=stated)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support import ComplexArray
-from .linalg import dagger, locally_mapped
+from .linalg import dagger, locally_mapped, realigned
 from .state import State
 
 _MAX_STRETCH = 30.0  # A filter of condition c magnifies rounding errors up to c^2 times.
@@ -60,13 +60,12 @@ def filtered(frame: Frame) -> Frame:
     """Filter toward maximally mixed marginals, as far as a well-conditioned filter goes."""
     state = frame.state
     maps = [np.eye(size, dtype=np.complex128) for size in state.dims]
-    a, b = state.dims
-    realigned = state.rho.reshape(a, b, a, b).transpose(0, 2, 1, 3).reshape(a * a, b * b)
+    by_sides = realigned(state.rho, state.dims)
     stretch = [1.0, 1.0]
     for sweep in range(2 * _SWEEPS):
         side = sweep % 2
         own, other = maps[side], maps[1 - side]
-        traced = (realigned.T if side else realigned) @ (other.T @ other.conj()).ravel()
+        traced = (by_sides.T if side else by_sides) @ (other.T @ other.conj()).ravel()
         values, vectors = np.linalg.eigh(own @ traced.reshape(own.shape) @ dagger(own))
         if sweep > 0 and values[0] > (1 - 1e-3) * values[-1]:
             break

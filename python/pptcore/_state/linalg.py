@@ -26,6 +26,11 @@ def swap_sides(matrix: ComplexArray, dims: Pair) -> ComplexArray:
     return matrix.reshape(*dims, *dims).transpose(1, 0, 3, 2).reshape(matrix.shape)
 
 
+def realigned(matrix: ComplexArray, dims: Pair) -> ComplexArray:
+    """Rows for the entries of an operator on A, and columns for those on B."""
+    return matrix.reshape(*dims, *dims).transpose(0, 2, 1, 3).reshape(dims[0] ** 2, dims[1] ** 2)
+
+
 def partial_transpose(rho: Any, dims: Pair | None = None) -> ComplexArray:
     """Transpose subsystem B of any square matrix, in the basis order of ``np.kron``.
 

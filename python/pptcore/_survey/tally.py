@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from .._support import ComplexArray, Count, Pair
 from .._tables import StateType, Survey, SurveyRow
+from ..bounds import face_bound
 from .tasks import Task
 
 
@@ -63,11 +64,10 @@ class Tally:
 
     def _row(self, kind: StateType) -> SurveyRow:
         group = self._groups[kind]
-        m, n = kind.ranks
         return SurveyRow(
             **asdict(kind),
             dims=self._dims,
-            bound=m**2 + n**2 - math.prod(self._dims) ** 2,
+            bound=face_bound(self._dims, kind.ranks),
             pair_counts=tuple(sorted(group.pair_counts)),
             starts=tuple(sorted(group.starts)),
             samples=group.samples,
