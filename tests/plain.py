@@ -50,6 +50,10 @@ def mixture(rng, dims, count):
     return (vectors.T * rng.dirichlet(np.full(count, 3))) @ vectors.conj()
 
 
+def noisy(rho, v):
+    return v * rho + (1 - v) * np.eye(len(rho)) / len(rho)
+
+
 def rank(matrix):
     return int(np.linalg.matrix_rank(matrix, tol=1e-9))
 
@@ -102,6 +106,13 @@ def assert_evidence(result, rho, dims):
         assert seesaw_minimum(witness.matrix, dims) > -1e-13
     else:
         assert np.linalg.norm(rebuilt(result.decomposition) - rho) < 1e-10
+
+
+def assert_proved(result, rho, dims, verdict):
+    assert result.verdict == verdict, result.reason
+    assert result.witness is None or result.witness.proved
+    assert_evidence(result, rho, dims)
+    return result
 
 
 def shared(*parts):

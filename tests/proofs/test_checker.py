@@ -13,6 +13,7 @@ import plain
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from plain import noisy
 
 from pptcore import InputError, hlvc_state, prove, search, states, verify
 from pptcore._proofs import checker, checker_script, exact, verdicts
@@ -20,10 +21,6 @@ from pptcore._separability import criteria
 from pptcore._state import State
 
 EXAMPLES = plain.ROOT / "docs" / "certificates"
-
-
-def noisy(rho, v):
-    return v * rho + (1 - v) * np.eye(len(rho)) / len(rho)
 
 
 SOURCES = {

@@ -8,12 +8,9 @@ import plain
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from plain import noisy
 
 from pptcore import InputError, TooLargeError, hlvc_state, prove, search, states, verify
-
-
-def noisy(rho, v):
-    return v * rho + (1 - v) * np.eye(len(rho)) / len(rho)
 
 
 def said(rho, dims=None, **options):

@@ -18,11 +18,7 @@ from pptcore._state import State
 
 
 def proved(rho, dims, verdict):
-    result = separability(rho, dims, timeout=None)
-    assert result.verdict == verdict, result.reason
-    assert result.witness is None or result.witness.proved
-    plain.assert_evidence(result, rho, dims)
-    return result
+    return plain.assert_proved(separability(rho, dims, timeout=None), rho, dims, verdict)
 
 
 @given(st.sampled_from([(2, 3), (3, 2), (3, 3)]), st.integers(2, 3), st.integers(0, 1000))

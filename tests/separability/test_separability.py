@@ -46,11 +46,7 @@ KNOWN = {
 
 
 def assert_verdict(rho, dims, verdict):
-    result = separability(rho, dims, timeout=None)
-    assert result.verdict == verdict, result.reason
-    plain.assert_evidence(result, rho, dims)
-    assert result.witness is None or result.witness.proved
-    return result
+    return plain.assert_proved(separability(rho, dims, timeout=None), rho, dims, verdict)
 
 
 @pytest.mark.parametrize("name", KNOWN)

@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import numpy as np
 import plain
@@ -12,9 +13,7 @@ from pptcore import InputError, robustness, states
 def checked(rho, dims, **options):
     found, rho = robustness(rho, dims, **options), rho / np.trace(rho)
 
-    def noisy(v):
-        return v * rho + (1 - v) * np.eye(len(rho)) / len(rho)
-
+    noisy = partial(plain.noisy, rho)
     assert np.linalg.norm(plain.rebuilt(found.decomposition) - noisy(found.separable_up_to)) < 1e-10
     assert (found.witness is None) == (found.entangled_above == math.inf)
     if found.witness is not None:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+import plain
 import pytest
 
 from pptcore import InputError, TooLargeError, states
@@ -237,3 +238,11 @@ def test_public_names_show_no_private_path(name):
     function = getattr(states, name)
     assert function.__module__ == "pptcore.states"
     assert pickle.loads(pickle.dumps(function)) is function
+
+
+@pytest.mark.parametrize(("b", "theta"), [(2, np.pi / 6), (1, 0.3), (0.2, -1)])
+def test_kye_osaka_has_ranks_eight_and_six(b, theta):
+    rho = states.kye_osaka(b, theta)
+    for matrix, rank in (rho, 8), (plain.transposed(rho, (3, 3)), 6):
+        assert np.linalg.eigvalsh(matrix)[0] > -1e-15
+        assert plain.rank(matrix) == rank
