@@ -27,8 +27,7 @@ from .._support import (
     time_limit,
 )
 from .attempt import FLOOR, USUAL
-from .plans import Wishes
-from .restarts import Hunt
+from .restarts import Hunt, hunt_for
 
 _MOST_COUPLING, _MOST_SIZE = 64, 36
 """Lanes pay while the product of the two nullities, and N, are at most these."""
@@ -124,7 +123,7 @@ def search_many(
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function of the states done and their count")
     flags = exact, extremal, full_local_ranks, real, symmetric
-    hunt = Hunt(dims, ranks, Wishes.of(*flags, method=method), max_attempts)
+    hunt = hunt_for(dims, ranks, method, max_attempts, *flags)
     require_memory(16 * count * size**2, f"a count of {count:,}", "ask for fewer at a time")
     out = np.empty((count, size, size), np.complex128)
     chunk = _LANE_CHUNK if _suits_lanes(hunt) else max(1, _CHUNK_ENTRIES // size**2)

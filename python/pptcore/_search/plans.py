@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import bounds
-from .._support import InputError, Pair
+from .._support import Pair
 from .attempt import PATIENT, Attempt, Plan, run_attempt
 from .rules import Start, Tries, search_tries, survey_tries
 from .starts import with_product_terms
@@ -17,19 +17,13 @@ from .starts import with_product_terms
 class Wishes(NamedTuple):
     """What the caller of `search` asked for."""
 
+    paper: bool
     exact: bool
     extremal: bool
     full_local_ranks: bool
     real: bool
     symmetric: bool
-    paper: bool
-    given_start: bool
-
-    @classmethod
-    def of(cls, *flags: object, method: object, given_start: bool = False) -> Wishes:
-        if method not in ("block", "paper"):
-            raise InputError(f"method must be 'block' or 'paper', not {method!r}")
-        return cls._make((*map(bool, flags), method == "paper", given_start))
+    given_start: bool = False
 
 
 def _plan(dims: Pair, ranks: Pair, start: Start) -> Plan:

@@ -118,8 +118,7 @@ def _judge(plan: Plan, attempt: Attempt, wishes: Wishes) -> Pair | str:
     return ranks
 
 
-@lru_cache(maxsize=256)
-def _possible_plans(dims: Pair, ranks: Pair, wishes: Wishes) -> tuple[Plan, ...]:
+def _refuse_impossible(dims: Pair, ranks: Pair, wishes: Wishes) -> None:
     if wishes.symmetric and ranks[0] != ranks[1]:
         raise InputError(f"symmetric=True means rho = rho^P, so the ranks must be equal: {ranks}")
     if wishes.extremal and wishes.exact and not bounds.may_be_extremal(dims, ranks):
@@ -132,7 +131,6 @@ def _possible_plans(dims: Pair, ranks: Pair, wishes: Wishes) -> tuple[Plan, ...]
             f"no PPT state of ranks {ranks} has full local ranks: neither local rank can exceed "
             f"{min(ranks)}"
         )
-    return search_plans(dims, ranks, wishes)
 
 
 def _as_start(start: Any, dims: Pair) -> ComplexArray:
@@ -147,8 +145,9 @@ class Hunt:
 
     def __init__(self, dims: Pair, ranks: Pair, wishes: Wishes, max_attempts: int | None) -> None:
         self.dims, self.ranks, self.wishes = dims, ranks, wishes
-        self._asked = None if max_attempts is None else as_count(max_attempts, "max_attempts")
-        self.plans = _possible_plans(dims, ranks, wishes)
+        self._limit = max_attempts or max(4, min(100, 130_000 // math.prod(dims) ** 2))
+        _refuse_impossible(dims, ranks, wishes)
+        self.plans = search_plans(dims, ranks, wishes)
 
     def _attempt(self, seed: int, start: ComplexArray | None, index: int) -> _Outcome:
         plan = self.plans[index % len(self.plans)]
@@ -169,8 +168,7 @@ class Hunt:
             if not isinstance(verdict, str):
                 return self._result(attempt, verdict, 1, seed)
             failures.append((verdict, attempt.residual))
-            limit = self._asked or max(4, min(100, 130_000 // math.prod(self.dims) ** 2))
-            later = range(1, limit if start is None else 1)
+            later = range(1, self._limit if start is None else 1)
             with closing(in_order(partial(self._attempt, seed, None), later)) as stream:
                 for attempt, verdict in stream:
                     if not isinstance(verdict, str):
@@ -189,6 +187,19 @@ class Hunt:
             text += f": {', '.join(f'{count} {what}' for what, count in tally)}; "
             text += f"the least residual was {min(math.inf, *(x for _, x in failures)):.1e}"
         return NoStateFound(text)
+
+
+@lru_cache(maxsize=256)
+def _hunt(dims: Pair, ranks: Pair, max_attempts: int | None, *wishes: bool) -> Hunt:
+    return Hunt(dims, ranks, Wishes(*wishes), max_attempts)
+
+
+def hunt_for(dims: Pair, ranks: Pair, method: object, max_attempts: object, *flags: object) -> Hunt:
+    """``flags`` are the `Wishes` after the method. A loop of searches reuses one hunt."""
+    if method not in ("block", "paper"):
+        raise InputError(f"method must be 'block' or 'paper', not {method!r}")
+    limit = None if max_attempts is None else as_count(max_attempts, "max_attempts")
+    return _hunt(dims, ranks, limit, method == "paper", *map(bool, flags))
 
 
 def search(
@@ -227,10 +238,8 @@ def search(
     seed = as_seed(seed)
     seconds = as_seconds(timeout, "timeout")
     first = None if start is None else _as_start(start, dims)
-    flags = exact, extremal, full_local_ranks, real, symmetric
-    hunt = Hunt(
-        dims, ranks, Wishes.of(*flags, method=method, given_start=first is not None), max_attempts
-    )
+    flags = exact, extremal, full_local_ranks, real, symmetric, first is not None
+    hunt = hunt_for(dims, ranks, method, max_attempts, *flags)
     if timeout is None:  # A time limit would add a twentieth to the smallest searches.
         return hunt.run(seed, first)
     try:

@@ -25,6 +25,8 @@ def shown(value: Any) -> str:
 def _pair(value: Any, name: str) -> Pair:
     try:
         first, second = value
+        if type(first) is type(second) is int:
+            return first, second
         return as_index(first), as_index(second)
     except (TypeError, ValueError):
         raise InputError(
