@@ -343,9 +343,11 @@ inline void multiply(Columns<T> c, Columns<const T> a, Entries<T> b, Shape shape
                      Update update = Update::kAssign) {
   constexpr Index kWidth = simd::kWidth<T>;
   shape.rows = simd::padded<T>(shape.rows);
-  constexpr Index kCached = 26 * 1024 / sizeof(T);  // A left factor so small needs no copy.
-  if (shape.cols > 48 && shape.depth > 48 &&
-      (shape.cols > 96 || shape.rows * shape.depth > kCached)) {
+  // A left factor so small needs no copy. Up to kTileDepth both ways round alike, so the result
+  // does not depend on how threads split the rows.
+  constexpr Index kCached = 26 * 1024 / sizeof(T);
+  const bool cached = shape.depth <= detail::kTileDepth && shape.rows * shape.depth <= kCached;
+  if (shape.cols > 48 && shape.depth > 48 && (shape.cols > 96 || !cached)) {
     detail::multiply_large(c, a, b, shape, update);
     return;
   }
