@@ -66,7 +66,8 @@ class BlockSearch {
     constexpr double kLeastSingleDamping = 1e-6;
     const double enough = 0.3 * options_.tolerance / residual;
     const double pace = std::isfinite(before) ? std::min(1.0, residual / before) : 1;
-    const double forcing = std::max({std::min(0.01, residual * pace), enough * enough, 1e-9});
+    const double forcing =
+        std::max({std::min(0.01, residual * std::pow(pace, 1.5)), enough * enough, 1e-9});
     BlockStepOptions options{kDamping * residual, forcing, 1000};
     if (ill_conditioned_) {
       precise_step_.apply(equations(plain_), equations(transposed_), options, state_, monitor);
