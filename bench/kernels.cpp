@@ -9,6 +9,7 @@
 #include "products/product_minimum.hpp"
 #include "search/block_search.hpp"
 #include "search/paper_search.hpp"
+#include "separability/term_tangents.hpp"
 
 namespace pptcore {
 namespace {
@@ -18,10 +19,37 @@ ComplexMatrix hermitian(Index size) {
   return (matrix + matrix.adjoint()).normalized();
 }
 
-void count_flops(benchmark::State& state) {
-  const auto n = static_cast<double>(state.range(0));
-  state.counters["FLOP/s"] = {2 * n * n * n, benchmark::Counter::kIsIterationInvariantRate};
+// Each multiplication comes with an addition.
+void count_flops(benchmark::State& state, Index multiplications) {
+  state.counters["FLOP/s"] = {2 * static_cast<double>(multiplications),
+                              benchmark::Counter::kIsIterationInvariantRate};
 }
+
+// The machine's peak: independent multiply-adds in registers, and nothing else.
+// NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the attributes of SIMD types.
+template <class T>
+void peak(benchmark::State& state) {
+  constexpr int kSums = 12;
+  constexpr int kRounds = 10'000;
+  T half = 0.5;
+  while (state.KeepRunning()) {
+    benchmark::DoNotOptimize(half);
+    const auto factor = simd::broadcast(half);
+    simd::Packet<T> sums[kSums];
+#pragma GCC unroll 12
+    for (int i = 0; i < kSums; ++i) sums[i] = simd::broadcast(half * static_cast<T>(i));
+    for (int round = 0; round < kRounds; ++round) {
+#pragma GCC unroll 12
+      for (auto& sum : sums) sum = simd::pmadd(sum, factor, factor);
+    }
+    T total = 0;
+#pragma GCC unroll 12
+    for (const auto& sum : sums) total += Eigen::internal::predux(sum);
+    benchmark::DoNotOptimize(total);
+  }
+  count_flops(state, simd::kWidth<T> * kSums * kRounds);
+}
+// NOLINTEND(modernize-avoid-c-arrays)
 
 template <class T>
 void panel_product(benchmark::State& state) {
@@ -34,18 +62,19 @@ void panel_product(benchmark::State& state) {
     multiply(c, a, b.entries(), size);
     benchmark::ClobberMemory();
   }
-  count_flops(state);
+  count_flops(state, size * size * size);
 }
 
 void eigen_product(benchmark::State& state) {
-  const RealMatrix a = hermitian(state.range(0)).real();
+  const Index size = state.range(0);
+  const RealMatrix a = hermitian(size).real();
   const RealMatrix b = a.transpose();
   RealMatrix c;
   while (state.KeepRunning()) {
     c.noalias() = a * b;
     benchmark::ClobberMemory();
   }
-  count_flops(state);
+  count_flops(state, size * size * size);
 }
 
 // All eigenvalues, and the eigenvectors of a kernel of the usual size.
@@ -68,7 +97,10 @@ void kernel_tracking(benchmark::State& state) {
   pack(matrix, x);
   Monitor monitor;
   KernelTracker tracker(size, size - (size / 3), 0.02);
+  tracker.update(x, true, monitor);  // The first is an eigendecomposition.
   while (state.KeepRunning()) tracker.update(x, true, monitor);
+  const Index k = tracker.nullity();
+  count_flops(state, size * ((4 * size * size / 3) + (8 * size * k) + (10 * k * k)));
 }
 
 void jacobian_assembly(benchmark::State& state) {
@@ -96,7 +128,31 @@ void cg_solve(benchmark::State& state) {
   side.update(x, true, monitor);
   const BlockEquations equations{side.basis(), side.error(), side.nullity()};
   BlockStep<float> step(dims);
-  while (state.KeepRunning()) step.apply(equations, equations, {1e-3, 0, 10}, x, monitor);
+  Index steps = 0;
+  while (state.KeepRunning()) steps = step.apply(equations, equations, {1e-3, 0, 10}, x, monitor);
+  const Index k = side.nullity();
+  count_flops(state, ((4 * steps) + 5) * dims.size() * k * ((2 * dims.size()) + (4 * k)));
+}
+
+// One CG step of the fit, with the usual number of terms.
+void fit_step(benchmark::State& state) {
+  const Dims dims{state.range(0), state.range(0)};
+  const Index terms = 3 * dims.size() * dims.size() / ((8 * dims.a) - 6);
+  Panel<double> factors(terms, 4 * dims.a);
+  Panel<double> norms(terms, 1);
+  factors.matrix() = Random(4).gaussian(terms, factors.cols()).real();
+  norms.matrix().setOnes();
+  TermTangents<float> tangents(dims);
+  tangents.assign(factors, norms);
+  Panel<float> y(dims.size(), dims.size());
+  y.matrix() = hermitian(dims.size()).real().cast<float>();
+  Panel<float> step;
+  Panel<float> image;
+  while (state.KeepRunning()) {
+    tangents.backward(y, step);
+    tangents.forward(step, image);
+  }
+  count_flops(state, 6 * terms * dims.size() * dims.size());
 }
 
 void double_eigenvalue(benchmark::State& state) {
@@ -133,13 +189,16 @@ void sides(benchmark::internal::Benchmark* run) {
 }
 
 // NOLINTBEGIN
+BENCHMARK(peak<double>);
+BENCHMARK(peak<float>);
 BENCHMARK(panel_product<double>)->Apply(sizes);
 BENCHMARK(panel_product<float>)->Apply(sizes);
 BENCHMARK(eigen_product)->Apply(sizes);
 BENCHMARK(eigendecomposition)->Apply(sizes)->UseRealTime();
 BENCHMARK(kernel_tracking)->Apply(sizes);
 BENCHMARK(jacobian_assembly)->Apply(sides);
-BENCHMARK(cg_solve)->Apply(sides)->Arg(20);
+BENCHMARK(cg_solve)->Apply(sides)->Arg(10)->Arg(20);
+BENCHMARK(fit_step)->Apply(sides)->Arg(10)->Arg(20);
 BENCHMARK(double_eigenvalue)->Apply(sides);
 BENCHMARK(path_tracking)->Apply(sides);
 // NOLINTEND
