@@ -9,10 +9,13 @@ from tempfile import TemporaryDirectory
 
 from .. import InputError, open_store
 from .._report import HEADING, SCOPE, make_folder, prove_rows, theorem_line
-from .._state import as_seed
+from .._state import as_seed, dims_text
 from .._support import Pair, count_and_span
 from .._survey import SYSTEMS, Comparison, PaperRow, paper_row, reproduce
 from .console import progress_bar
+
+_Marked = list[tuple[Comparison, str]]
+"""Each line of a system with its status."""
 
 
 def _columns(line: PaperRow | None) -> str:
@@ -34,23 +37,27 @@ def _status(comparison: Comparison, printed_ranks: set[tuple[float, float]]) -> 
 
 
 def _report(dims: Pair, seed: int, jobs: int | None, folder: str | None) -> Counter[str]:
-    name = f"{dims[0]}x{dims[1]}"
-    with TemporaryDirectory() as scratch:
-        store = None if folder is None else os.path.join(scratch, "survey.sqlite")
+    name = dims_text(dims)
+
+    def compared(store: str | None) -> _Marked:
         with progress_bar(name) as progress:
             comparisons, findings = reproduce(dims, seed, jobs, progress, store)
-        statuses = _print_rows(name, comparisons, findings)
-        if store is not None and folder is not None:
-            statuses += _prove(store, comparisons, folder, seed, jobs)
-    return statuses
+        printed_ranks = {each.printed[:2] for each in comparisons if each.printed}
+        marked = [(each, _status(each, printed_ranks)) for each in comparisons]
+        _print_rows(name, marked, findings)
+        return marked
+
+    if folder is None:
+        return Counter(status for _, status in compared(None))
+    with TemporaryDirectory() as scratch:
+        store = os.path.join(scratch, "survey.sqlite")
+        marked = compared(store)
+        return Counter(status for _, status in marked) + _prove(store, marked, folder, seed, jobs)
 
 
-def _prove(
-    store: str, comparisons: list[Comparison], folder: str, seed: int, jobs: int | None
-) -> Counter[str]:
+def _prove(store: str, marked: _Marked, folder: str, seed: int, jobs: int | None) -> Counter[str]:
     """Prove a state of each line of ours, and count them by their status."""
-    printed_ranks = {each.printed[:2] for each in comparisons if each.printed}
-    statuses = {each.ours: _status(each, printed_ranks) for each in comparisons}
+    statuses = {each.ours: status for each, status in marked}
     numbered = [(n, row) for n, row in enumerate(open_store(store), 1) if not row.uncertain]
     rows = sorted({paper_row(row): (n, row) for n, row in numbered}.values(), key=lambda x: x[0])
     with progress_bar("proving") as progress:
@@ -63,14 +70,12 @@ def _prove(
     return Counter(f"proved {statuses[paper_row(each.row)]}" for each in found if each.whole)
 
 
-def _print_rows(name: str, comparisons: list[Comparison], findings: list[str]) -> Counter[str]:
-    printed_ranks = {each.printed[:2] for each in comparisons if each.printed}
+def _print_rows(name: str, marked: _Marked, findings: list[str]) -> None:
     heading = f"{'dimF':>4} local {'image':>7} {'kernel':>7}"
     print(f"\n{name:<13} | {'paper':<26} | pptcore")
     print(f"{'(m,n)':<7} bound | {heading} | {heading}")
-    statuses: Counter[str] = Counter()
-    for each in comparisons:
-        line, status = each.printed or each.ours, _status(each, printed_ranks)
+    for each, status in marked:
+        line = each.printed or each.ours
         assert line is not None
         ranks = f"({line.m},{line.n})"
         print(
@@ -79,17 +84,15 @@ def _print_rows(name: str, comparisons: list[Comparison], findings: list[str]) -
         )
         if each.misprint:
             print(f"{'':14}  the printed span exceeds the dimension of the kernel")
-        statuses[status] += 1
     for claim in findings:
         print(f"  {claim}")
-    return statuses
 
 
 def reproduce_command(options: Namespace) -> int:
     for dims in options.systems:
         if dims not in SYSTEMS:
-            known = ", ".join(f"{a}x{b}" for a, b in SYSTEMS)
-            raise InputError(f"the paper does not treat {dims[0]}x{dims[1]}: choose from {known}")
+            known = ", ".join(map(dims_text, SYSTEMS))
+            raise InputError(f"the paper does not treat {dims_text(dims)}: choose from {known}")
     seed = as_seed(options.seed)
     if options.prove is not None:
         make_folder(options.prove)

@@ -171,9 +171,9 @@ class Inquiry:
 
     def _by_local_bases(self) -> Separability | None:
         terms = diagonal_terms(self.support.state, ZERO + 2 * self.slack)
-        return (
-            None if terms is None else self._separable(terms, self.support, "of one product basis")
-        )
+        if terms is None:
+            return None
+        return self._separable(terms, self.support, "of one product basis")
 
     def _by_blocks(self) -> Separability | None:
         exact = self.state.size * self.state.tol <= ROUNDING

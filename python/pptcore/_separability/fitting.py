@@ -189,10 +189,8 @@ class Fitter:
             steps = min(_FIRST_STEPS * 3**start, _MOST_STEPS)
             if self._equations.freedom <= 0:
                 yield self.refine(self.random_terms(max(self._state.ranks)), steps)
-            terms, stalls = (
-                self.random_terms(self.ample_terms() * (1 + (start + self._thin) % 3)),
-                0,
-            )
+            terms = self.random_terms(self.ample_terms() * (1 + (start + self._thin) % 3))
+            stalls = 0
             while stalls < _STALLS_A_START:
                 fit = self.refine(terms, steps, _ITERATIONS)
                 yield fit
