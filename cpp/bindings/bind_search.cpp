@@ -25,25 +25,24 @@ SearchOptions options_for(Pair dims, Pair ranks, std::uint64_t seed, bool real, 
 }  // namespace
 
 void bind_search(py::module_& module) {
-  module.def(
-      "search",
-      [](Pair dims, Pair ranks, std::uint64_t seed, std::uint64_t attempt, bool paper, bool real,
-         bool symmetric, bool filter, double floor, int max_iterations, int patience,
-         const std::optional<ComplexMatrix>& start, int threads, const py::function& poll) {
-        SearchOptions options = options_for(dims, ranks, seed, real, floor, max_iterations);
-        options.attempt = attempt;
-        options.symmetric = symmetric;
-        options.filter = filter;
-        options.patience = patience;
-        SearchOutcome outcome = interruptible(poll, [&](Monitor& monitor) {
-          const Team team(threads);
-          const ComplexMatrix first = start.value_or(ComplexMatrix());
-          return paper ? paper_search(options, first, monitor)
-                       : BlockSearch(options).run(first, monitor);
-        });
-        return std::tuple(static_cast<int>(outcome.termination), outcome.iterations,
-                          outcome.residual, std::move(outcome.rho));
-      });
+  module.def("search", [](Pair dims, Pair ranks, std::uint64_t seed, std::uint64_t attempt,
+                          bool paper, bool real, bool symmetric, bool filter, double floor,
+                          int max_iterations, int patience,
+                          const std::optional<ComplexMatrix>& start, int threads,
+                          const py::function& poll) {
+    SearchOptions options = options_for(dims, ranks, seed, real, floor, max_iterations);
+    options.attempt = attempt;
+    options.symmetric = symmetric;
+    options.filter = filter;
+    options.patience = patience;
+    SearchOutcome outcome = interruptible(poll, [&](Monitor& monitor) {
+      const Team team(threads);
+      const ComplexMatrix first = start.value_or(ComplexMatrix());
+      return paper ? paper_search(options, first, monitor) : block_search(options, first, monitor);
+    });
+    return std::tuple(static_cast<int>(outcome.termination), outcome.iterations, outcome.residual,
+                      std::move(outcome.rho));
+  });
 
   // Fills `out`, and returns which of its states were found.
   module.def("search_lanes", [](Pair dims, Pair ranks, std::uint64_t seed, std::uint64_t first,

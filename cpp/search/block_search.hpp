@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <memory>
+#include <tuple>
 #include <utility>
 
 #include "search/block_step.hpp"
@@ -23,6 +25,21 @@ class BlockSearch {
         filter_(options.dims),
         step_(options.dims),
         precise_step_(options.dims) {}
+
+  // Makes it ready for another run, if that is for the same ranks and floor.
+  bool renew(const SearchOptions& options) {
+    const auto shape = [](const SearchOptions& x) {
+      return std::tuple(x.dims.a, x.dims.b, x.rank, x.transposed_rank, x.floor);
+    };
+    if (shape(options) != shape(options_)) return false;
+    options_ = options;
+    plain_.forget();
+    transposed_.forget();
+    turned_.all().setZero();
+    ill_conditioned_ = false;
+    milestone_ = std::numeric_limits<double>::infinity();
+    return true;
+  }
 
   // An empty `start` asks for a random one.
   SearchOutcome run(const ComplexMatrix& start, Monitor& monitor) {
@@ -145,5 +162,18 @@ class BlockSearch {
   double milestone_ = std::numeric_limits<double>::infinity();
   int milestone_iteration_ = 0;
 };
+
+// Allocation would be a tenth of a small search, so a thread keeps its last workspace: a few
+// megabytes at most. A run that is cut short or overflows may spoil the padding, and leaves none.
+inline SearchOutcome block_search(const SearchOptions& options, const ComplexMatrix& start,
+                                  Monitor& monitor) {
+  constexpr Index kMostKept = 100;
+  static thread_local std::unique_ptr<BlockSearch> kept;
+  std::unique_ptr<BlockSearch> search = std::move(kept);
+  if (!search || !search->renew(options)) search = std::make_unique<BlockSearch>(options);
+  SearchOutcome outcome = search->run(start, monitor);
+  if (std::isfinite(outcome.residual) && options.dims.size() <= kMostKept) kept = std::move(search);
+  return outcome;
+}
 
 }  // namespace pptcore

@@ -33,6 +33,11 @@ class KernelTracker {
     has_basis_ = orthonormalize();
   }
 
+  void forget() {
+    has_basis_ = false;
+    error_.reshape(nullity_, nullity_);
+  }
+
   // z += K K^+.
   void add_projector(Panel<double>& z) {
     const auto& parts = basis_.parts().all();

@@ -82,7 +82,7 @@ void test_search_and_face(Tally& tally, Dims dims, Index m, Index n, Index face_
   options.filter = true;
   options.patience = 20;
   Monitor monitor;
-  const ComplexMatrix rho = BlockSearch(options).run({}, monitor).rho;
+  const ComplexMatrix rho = block_search(options, {}, monitor).rho;
   const ComplexMatrix own = image(rho, m);
   const ComplexMatrix other = image(transposed_b(rho, dims), n);
   tally.expect(own.size() > 0 && other.size() > 0,

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import plain
 import pytest
@@ -5,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pptcore import InputError, NoStateFound, TooLargeError, search
+from pptcore._search.attempt import Plan, run_attempt
 
 UNEQUAL = [((2, 5), (10, 6)), ((3, 3), (9, 5)), ((3, 4), (12, 6)), ((3, 4), (12, 7))]
 UNEQUAL += [(dims, (dims[0] * dims[1], n)) for dims in ((3, 5), (4, 4)) for n in range(7, 11)]
@@ -119,6 +122,19 @@ def test_threads_that_share_a_large_search_change_no_bit(monkeypatch, dims, rank
         found.append(search(dims, ranks, seed=1).rho)
     plain.assert_state(found[0], dims, ranks)
     assert all(np.array_equal(found[0], each) for each in found[1:])
+
+
+@pytest.mark.parametrize("dims", [(2, 4), (3, 3), (3, 6)])
+def test_an_attempt_does_not_depend_on_those_before_it(dims):
+    size = dims[0] * dims[1]
+    given = search(dims, (size - 2, size - 2), seed=0).rho
+    for ranks in itertools.combinations_with_replacement(range(size, 1, -(size // 5)), 2):
+        plans = [Plan(dims, ranks, "generic", filter=on, real=not on) for on in (True, False)]
+        calls = list(itertools.product(plans, range(2), [0], (None, given)))
+        in_a_row = [run_attempt(*call) for call in calls]
+        for call, attempt in zip(calls, in_a_row, strict=True):
+            search((2, 2), (4, 4), seed=0)
+            assert run_attempt(*call).rho.tobytes() == attempt.rho.tobytes()
 
 
 def test_the_reported_seed_repeats_an_unseeded_search():
