@@ -36,6 +36,10 @@ def on_a_state(call: str, dim: int, rank: int) -> Case:
 CASES = {
     "survey": Case("pptcore.survey((4, 4), seed=seed)", threads=1),
     "survey-2": Case("pptcore.survey((4, 4), seed=seed)"),
+    "survey-command": Case(
+        "check_output([sys.executable, *f'-m pptcore survey 4x4 --seed {seed}'.split()])",
+        "import sys; from subprocess import check_output",
+    ),
     "many-2x4-6-5": many((2, 4), (6, 5), 5000),
     "many-3x3-4-4": many((3, 3), (4, 4), 5000),
     "many-3x3-7-6": many((3, 3), (7, 6), 5000),

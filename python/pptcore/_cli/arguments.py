@@ -149,7 +149,7 @@ def _survey_options(add: Callable[..., object]) -> None:
     add("--m", type=_rank_range, metavar="LO:HI", help="ranks of rho")
     add("--n", type=_rank_range, metavar="LO:HI", help="ranks of the partial transpose")
     add("--store", metavar="FILE", help="keep every state here, and resume from it")
-    add("--jobs", type=int, metavar="J", help="threads; default: all cores")
+    add("--jobs", type=int, metavar="J", help="cores to use; default: all")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     _table_output(add)
 
@@ -174,7 +174,7 @@ def _diagram_options(add: Callable[..., object]) -> None:
 def _reproduce_options(add: Callable[..., object]) -> None:
     add("systems", type=_dims, nargs="*", metavar="DIMS", help="default: all of the paper's")
     add("--seed", type=int, help="default: a fresh one, which is reported")
-    add("--jobs", type=int, metavar="J", help="threads; default: all cores")
+    add("--jobs", type=int, metavar="J", help="cores to use; default: all")
     add("--prove", metavar="FOLDER", help="also prove the rows, and keep the certificates here")
 
 

@@ -17,7 +17,7 @@ from .errors import (
 from .html import html_fields
 from .limits import MAX_SIZE, memory_for, require_memory
 from .paths import as_file_name
-from .processes import in_processes
+from .processes import in_processes, may_fork, process_pool
 from .quoting import one_line, printable, quote, quote_path
 from .threads import (
     OutOfTime,
@@ -59,10 +59,12 @@ __all__ = [
     "interruptible",
     "lazy",
     "located",
+    "may_fork",
     "memory_for",
     "one_line",
     "other_threads_at_work",
     "printable",
+    "process_pool",
     "quote",
     "quote_path",
     "require_memory",

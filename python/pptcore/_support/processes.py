@@ -10,8 +10,9 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from .blas import single_threaded_blas
@@ -25,11 +26,13 @@ _Result = TypeVar("_Result")
 _AHEAD = 64
 """Items for each process that may be under way, or finished and waiting behind a slow one."""
 
+_ENDING_SECONDS = 1.0
 
-def _serve_until(closed: Any, count: int) -> None:
+
+def _serve_until(closed: Any, sharers: int) -> None:
     """Leave Ctrl-C to the parent, and end as soon as it says so or dies."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    share_memory_among(count)
+    share_memory_among(sharers)
     parent = multiprocessing.parent_process()
     assert parent is not None
 
@@ -38,6 +41,29 @@ def _serve_until(closed: Any, count: int) -> None:
         os._exit(0)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def may_fork() -> bool:
+    """A fork saves importing everything again. It is safe only on Linux, and with BLAS at rest."""
+    alone = not other_threads_at_work() and not multiprocessing.current_process().daemon
+    return sys.platform == "linux" and alone
+
+
+@contextmanager
+def process_pool(count: int, sharers: int) -> Iterator[ProcessPoolExecutor]:
+    """Processes that end with the block, at work or not. Each gets 1/``sharers`` of the memory."""
+    context = multiprocessing.get_context("fork" if may_fork() else "spawn")
+    closed, closer = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(count, context, _serve_until, (closed, sharers))
+    with closed, closer:
+        try:
+            yield pool
+        finally:
+            closer.send(None)
+            # The pool waits for ever for the rest of a result whose sender has just ended.
+            ending = threading.Thread(target=pool.shutdown)
+            ending.start()
+            ending.join(_ENDING_SECONDS)
 
 
 def _run(task: Callable[[_Item], _Result], item: _Item, deadline: float) -> _Result:
@@ -53,12 +79,8 @@ def in_processes(
     if count == 1:
         yield from (_run(task, item, deadline) for item in items)
         return
-    # A fork saves importing everything again. It is safe only on Linux, and with BLAS at rest.
-    forking = sys.platform == "linux" and not other_threads_at_work()
-    context = multiprocessing.get_context("fork" if forking else "spawn")
-    closed, closer = context.Pipe(duplex=False)
     pending: deque[Future[_Result]] = deque()
-    with closed, closer, ProcessPoolExecutor(count, context, _serve_until, (closed, count)) as pool:
+    with process_pool(count, count) as pool:
         try:
             for item in items:
                 pending.append(pool.submit(_run, task, item, deadline))
@@ -68,5 +90,3 @@ def in_processes(
                 yield pending.popleft().result()
         except BrokenExecutor:
             raise InputError("a worker process was killed, perhaps for lack of memory") from None
-        finally:
-            closer.send(None)

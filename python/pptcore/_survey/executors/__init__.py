@@ -1,6 +1,7 @@
-"""Where a survey's tasks run: local threads, a `concurrent.futures` executor, or Dask."""
+"""Where a survey's tasks run: local threads or processes, a user's executor, or Dask."""
 
 from .choice import connected
+from .forks import Forks
 from .runner import Runner, Work
 
-__all__ = ["Runner", "Work", "connected"]
+__all__ = ["Forks", "Runner", "Work", "connected"]

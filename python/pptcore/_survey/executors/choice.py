@@ -5,12 +5,13 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 
 from ..._support import InputError, default_jobs, single_threaded_blas
 from .batches import BatchRunner
 from .cluster import DaskRunner, check_client, connect
+from .forks import Forks, forked_runner
 from .runner import Runner, Work
 from .threads import ThreadRunner
 
@@ -23,6 +24,9 @@ def connected(executor: object, jobs: int | None) -> Iterator[Callable[[Work], R
     if executor is None:
         with single_threaded_blas():
             yield partial(ThreadRunner, jobs=jobs or default_jobs())
+    elif isinstance(executor, Forks):
+        with single_threaded_blas(), ExitStack() as stack:
+            yield partial(forked_runner, jobs=jobs or default_jobs(), stack=stack)
     elif isinstance(executor, Executor):
         yield partial(BatchRunner, executor=executor, jobs=jobs)
     elif isinstance(executor, str):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..._search import search
 from ..._separability import Effort, Inquiry
 from ..._state import State
 from ..._support import Pair, single_threaded_blas
+from ..executors import Forks
 from ..running import survey
 from .comparison import BOTH_KINDS, Comparison, claims, compare
 
@@ -40,11 +42,12 @@ def reproduce(
     store: str | None,
 ) -> tuple[list[Comparison], list[str]]:
     """The paper's rows beside ours, and what ours say of its claims."""
-    table = survey(dims, seed=seed, samples=_SAMPLES, store=store, jobs=jobs, progress=progress)
+    surveyed = partial(survey, dims, seed=seed, executor=Forks(), jobs=jobs)
+    table = surveyed(samples=_SAMPLES, store=store, progress=progress)
     rows, separable = list(table), []
     if dims == BOTH_KINDS[0]:
         separable = [ranks for ranks in BOTH_KINDS[1] if _finds_separable(dims, ranks, seed)]
         for m, n in BOTH_KINDS[1]:
             rows = [row for row in rows if row.ranks != (m, n)]
-            rows += survey(dims, seed=seed, samples=_SAMPLES_FOR_BOTH_KINDS, m=m, n=n, jobs=jobs)
+            rows += surveyed(samples=_SAMPLES_FOR_BOTH_KINDS, m=m, n=n)
     return compare(table), claims(dims, rows, separable)
