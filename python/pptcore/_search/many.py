@@ -57,11 +57,15 @@ class SearchBatch:
 
 
 def _suits_lanes(hunt: Hunt) -> bool:
-    """They run only the plain, filtered start, at ranks that it leaves with full local ranks."""
+    """They run only the plain, filtered start, at ranks that it leaves with full local ranks.
+
+    Where the ranks are far apart, most starts touch the floor, and a lane cannot recover from that.
+    """
     plan, size = hunt.plans[0], math.prod(hunt.dims)
     plain = plan.kind in ("generic", "real") and plan.filter and hunt.wishes.exact
     small = size <= _MOST_SIZE and math.prod(size - rank for rank in hunt.ranks) <= _MOST_COUPLING
-    return plain and small and min(hunt.ranks) >= sum(hunt.dims) - 2
+    near = 2 * (hunt.ranks[0] - hunt.ranks[1]) ** 2 <= size
+    return plain and small and near and min(hunt.ranks) >= sum(hunt.dims) - 2
 
 
 def _plainly_as_wished(hunt: Hunt, states: ComplexArray) -> NDArray[np.bool_]:
