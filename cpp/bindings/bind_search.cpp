@@ -52,7 +52,7 @@ void bind_search(py::module_& module) {
     const Index count = out.shape(0);
     Complex* data = out.mutable_data();
     return interruptible(poll, [&](Monitor& monitor) {
-      return LaneSearch(options).run(first, count, tries, data, monitor);
+      return LaneSearch(options, first, tries, data).run(count, monitor);
     });
   });
 }

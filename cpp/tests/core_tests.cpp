@@ -111,7 +111,7 @@ void test_lane_search(Tally& tally, Dims dims, Index m, Index n) {
   options.floor = 0.02;
   Monitor monitor;
   ComplexMatrix states(dims.size(), 3 * dims.size());
-  const std::vector<bool> found = LaneSearch(options).run(0, 3, 9, states.data(), monitor);
+  const std::vector<bool> found = LaneSearch(options, 0, 9, states.data()).run(3, monitor);
   const ComplexMatrix rho = states.rightCols(dims.size());
   tally.expect(found[2] && image(rho, m).size() > 0 && image(transposed_b(rho, dims), n).size() > 0,
                "lanes");
