@@ -24,6 +24,7 @@ def seconds(
 def main(count: int) -> None:
     print("                 us a state   extremal   two threads   ten times the count")
     gains, growths = [], []
+    seconds(CASES[0], 1, 1)  # The first call pays for imports.
     for case in CASES:
         few, one, two = (
             seconds(case, *each) for each in ((count, 1), (10 * count, 1), (10 * count, 2))
