@@ -98,7 +98,10 @@ void kernel_tracking(benchmark::State& state) {
   Monitor monitor;
   KernelTracker tracker(size, size - (size / 3), 0.02);
   tracker.update(x, true, monitor);  // The first is an eigendecomposition.
-  while (state.KeepRunning()) tracker.update(x, true, monitor);
+  while (state.KeepRunning()) {
+    tracker.note_step(1);
+    tracker.update(x, true, monitor);
+  }
   const Index k = tracker.nullity();
   count_flops(state, size * ((4 * size * size / 3) + (8 * size * k) + (10 * k * k)));
 }
@@ -118,7 +121,7 @@ void jacobian_assembly(benchmark::State& state) {
   }
 }
 
-// Ten CG steps of the block method.
+// Ten matrix-free CG steps of the block method.
 void cg_solve(benchmark::State& state) {
   const Dims dims{state.range(0), state.range(0)};
   Panel<double> x;
@@ -127,9 +130,9 @@ void cg_solve(benchmark::State& state) {
   KernelTracker side(dims.size(), 2 * dims.size() / 3, 0);
   side.update(x, true, monitor);
   const BlockEquations equations{side.basis(), side.error(), side.nullity()};
-  BlockStep<float> step(dims);
+  CoupledStep<float, FreeCoupling> step(dims);
   Index steps = 0;
-  while (state.KeepRunning()) steps = step.apply(equations, equations, {1e-3, 0, 10}, x, monitor);
+  while (state.KeepRunning()) steps = step.apply({equations, equations}, {1e-3, 0, 10}, x).cg_steps;
   const Index k = side.nullity();
   count_flops(state, ((4 * steps) + 5) * dims.size() * k * ((2 * dims.size()) + (4 * k)));
 }

@@ -87,7 +87,8 @@ void partial_transpose(const Panel<T>& from, Panel<T>& to, Dims dims) {
 template <class T>
 class Subspace {
  public:
-  void assign(const SplitMatrix& basis) {
+  // Enough for expand().
+  void assign_basis(const SplitMatrix& basis) {
     const Index k = basis.cols();
     const Index size = basis.rows();
     basis_.reshape(size, 2 * k);
@@ -99,6 +100,12 @@ class Subspace {
       turned_.all().col(2 * j) = basis_.all().col((2 * j) + 1);
       turned_.all().col((2 * j) + 1) = -basis_.all().col(2 * j);
     }
+  }
+
+  void assign(const SplitMatrix& basis) {
+    assign_basis(basis);
+    const Index k = basis.cols();
+    const Index size = basis.rows();
     const Index height = simd::padded<T>(k);
     transposed_.reshape(3 * height, size);
     square_.reshape(2 * height, k);
@@ -116,6 +123,7 @@ class Subspace {
     assign(split);
   }
 
+  [[nodiscard]] const Panel<T>& basis() const { return basis_; }
   [[nodiscard]] Index dimension() const { return basis_.cols() / 2; }
 
   // With G = V^+ Z V for the real Z, the result is Re G - (Im G)^T.
@@ -135,13 +143,16 @@ class Subspace {
 
   // The result is Re(V (Z - i Z^T) V^+) for the real Z.
   void expand(const Panel<T>& y, Panel<T>& x, Update update = Update::kAssign) {
+    expand(y.entries(), x, update);
+  }
+
+  void expand(Entries<T> y, Panel<T>& x, Update update) {
     const Index k = dimension();
     const Index size = basis_.rows();
     const Index both = 2 * basis_.stride();
     const Shape shape{both, k, k};
-    multiply<T>({tall_.col(0), both}, {basis_.col(0), both}, y.entries(), shape);
-    multiply<T>({tall_.col(0), both}, {turned_.col(0), both}, y.entries().transposed(), shape,
-                Update::kAdd);
+    multiply<T>({tall_.col(0), both}, {basis_.col(0), both}, y, shape);
+    multiply<T>({tall_.col(0), both}, {turned_.col(0), both}, y.transposed(), shape, Update::kAdd);
     x.reshape(size, size);
     multiply(x.out(), tall_.left(), basis_.entries().transposed(), {size, size, 2 * k}, update);
   }

@@ -15,6 +15,7 @@
 namespace pptcore {
 
 namespace simd {
+using Eigen::internal::padd;
 using Eigen::internal::pmadd;
 using Eigen::internal::pmul;
 using Eigen::internal::psub;

@@ -67,7 +67,9 @@ class BlockSearch {
         break;
       }
       if (outcome.iterations >= options_.max_iterations) break;
-      step(outcome.residual, before, monitor);
+      const double length = step(outcome.residual, before);
+      plain_.note_step(length);
+      transposed_.note_step(length);
     }
     outcome.rho = unpacked(state_);
     return outcome;
@@ -78,23 +80,21 @@ class BlockSearch {
 
   // The forcing term keeps convergence superlinear, and asks for more while the residual falls
   // fast. Single precision serves until CG runs out of steps at a damping near its rounding, as it
-  // does in the hard band.
-  void step(double residual, double before, Monitor& monitor) {
+  // does in the hard band. Returns the length of the step.
+  double step(double residual, double before) {
     constexpr double kLeastSingleDamping = 1e-6;
     const double enough = 0.3 * options_.tolerance / residual;
     const double pace = std::isfinite(before) ? std::min(1.0, residual / before) : 1;
     const double forcing =
         std::max({std::min(0.01, residual * std::pow(pace, 1.5)), enough * enough, 1e-9});
     BlockStepOptions options{kDamping * residual, forcing, 1000};
-    if (ill_conditioned_) {
-      precise_step_.apply(equations(plain_), equations(transposed_), options, state_, monitor);
-      return;
-    }
+    const BothEquations both{equations(plain_), equations(transposed_)};
+    if (ill_conditioned_) return precise_step_.apply(both, options, state_).length;
     options.damping = std::max(options.damping, kLeastSingleDamping);
     options.max_steps = 300;
-    const int steps =
-        step_.apply(equations(plain_), equations(transposed_), options, state_, monitor);
+    const auto [steps, length] = step_.apply(both, options, state_);
     ill_conditioned_ = steps == options.max_steps && options.damping == kLeastSingleDamping;
+    return length;
   }
 
   static BlockEquations equations(const KernelTracker& side) {

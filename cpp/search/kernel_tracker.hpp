@@ -1,6 +1,9 @@
 // Follows the would-be kernel of a slowly changing Hermitian matrix.
 #pragma once
 
+#include <cmath>
+#include <limits>
+
 #include "linalg/packed.hpp"
 #include "linalg/spectrum.hpp"
 #include "linalg/split_matrix.hpp"
@@ -35,6 +38,7 @@ class KernelTracker {
 
   void forget() {
     has_basis_ = false;
+    leak_ = kUnknown;
     error_.reshape(nullity_, nullity_);
   }
 
@@ -49,6 +53,9 @@ class KernelTracker {
              Update::kAdd);
   }
 
+  // Must be told how far the matrix moves between updates. After a tiny step, K stays as it is.
+  void note_step(double length) { leak_ += length; }
+
   // Moves to the matrix x. Without `check_floor` the floor is taken to hold still.
   void update(const Panel<double>& x, bool check_floor, Monitor& monitor) {
     const bool tracked = has_basis_ && floor_ > 0 && track(x, check_floor);
@@ -59,6 +66,7 @@ class KernelTracker {
   template <class Change>
   void transform(const Change& change) {
     if (!has_basis_ || nullity_ == 0) return;
+    leak_ = kUnknown;
     adjoint_.assign_adjoint(basis_);
     change(adjoint_);
     basis_.assign_adjoint(adjoint_);
@@ -69,17 +77,32 @@ class KernelTracker {
   [[nodiscard]] Index nullity() const { return nullity_; }
 
  private:
+  static constexpr double kUnknown = std::numeric_limits<double>::infinity();
+
   bool track(const Panel<double>& x, bool check_floor) {
-    if (nullity_ == 0 && !check_floor) return true;
-    shifted_ = x;
-    add_projector(shifted_);
-    unpack(shifted_, factor_, scratch_);
+    // The eigenvalues of E are within |X K|^2 / (floor / 2) of those of X.
+    constexpr double kRounding = 1e-16;
+    const bool stale = nullity_ > 0 && !(leak_ * leak_ <= kRounding * floor_ / 2);
+    if (stale || check_floor) {
+      shifted_ = x;
+      add_projector(shifted_);
+      unpack(shifted_, factor_, scratch_);
+    }
     if (check_floor) {
       lowered_ = factor_;
       for (Index i = 0; i < size_; ++i) lowered_.re(i)[i] -= floor_ / 2;
       if (!cholesky(lowered_)) return false;
     }
     if (nullity_ == 0) return true;
+    if (stale && !update_basis()) return false;
+    subspace_.compress(x, error_);
+    // |X K| is |E| over the cosine of the angle by which K has just turned.
+    if (stale) leak_ = 2 * std::sqrt(error_.dot(error_));
+    return true;
+  }
+
+  // From H, which is in factor_.
+  bool update_basis() {
     if (!cholesky(factor_)) return false;
     adjoint_.assign_adjoint(basis_);
     divide_by_adjoint(adjoint_, factor_);
@@ -87,7 +110,6 @@ class KernelTracker {
     basis_.assign_adjoint(adjoint_);
     if (!orthonormalize()) return false;
     subspace_.assign(basis_);
-    subspace_.compress(x, error_);
     return true;
   }
 
@@ -112,12 +134,14 @@ class KernelTracker {
     error_.all().setZero();
     for (Index i = 0; i < count; ++i) error_(i, i) = values(i) - (i < nullity_ ? 0 : floor_);
     has_basis_ = count == nullity_;
+    leak_ = kUnknown;
   }
 
   Index size_;
   Index nullity_;
   double floor_;
   bool has_basis_ = false;
+  double leak_ = kUnknown;  // A bound on |X K|_F.
   SplitMatrix basis_;
   Panel<double> error_;
 

@@ -1,5 +1,6 @@
 // Runs every solver of the core under the sanitizers, at sizes that reach all padding and blocking
 // cases, and checks the results with plain Eigen. The Python tests go deeper into the mathematics.
+#include <array>
 #include <cmath>
 #include <iostream>
 #include <stdexcept>
@@ -73,6 +74,40 @@ void test_products(Tally& tally) {
         b.matrix() == c.matrix().transpose() && b.all().bottomRows(b.stride() - b.rows()).isZero(0),
         "transpose");
   }
+}
+
+// Both forms of the step must solve the same equations, here with `extra` vectors beyond the split.
+void test_steps(Tally& tally, Dims dims, Index k, Index l, Index extra) {
+  Random random(3);
+  Monitor monitor;
+  Spectrum spectrum;
+  std::array<ComplexMatrix, 2> vectors;
+  std::array<SplitMatrix, 2> bases;
+  std::array<Panel<double>, 2> errors;
+  for (const int i : {0, 1}) {
+    const ComplexMatrix x = random.gaussian(dims.size(), dims.size());
+    spectrum.compute(x + x.adjoint(), monitor);
+    vectors[i] = spectrum.lowest_vectors((i == 0 ? k : l) + extra);
+    bases[i].assign(vectors[i]);
+    const Index size = vectors[i].cols();
+    errors[i].reshape(size, size);
+    errors[i].matrix() = random.gaussian(size, size).real();
+    errors[i].matrix().topRightCorner(size - extra, extra).setZero();
+    errors[i].matrix().bottomLeftCorner(extra, size - extra).setZero();
+  }
+  const BothEquations equations{{{bases[0], errors[0], k}, {bases[1], errors[1], l}}};
+  const auto step_of = [&](auto method) {
+    Panel<double> step(dims.size(), dims.size());
+    method.apply(equations, {0, 1e-26, 300}, step);
+    return unpacked(step);
+  };
+  const ComplexMatrix step = step_of(CoupledStep<double, StoredCoupling>(dims));
+  const ComplexMatrix moved = vectors[1].adjoint() * transposed_b(step, dims) * vectors[1];
+  tally.expect((moved + unpacked(errors[1])).topLeftCorner(l, l).norm() < 1e-11, "stored step");
+  tally.expect((step_of(CoupledStep<double, FreeCoupling>(dims)) - step).norm() < 1e-11,
+               "matrix-free step");
+  tally.expect((step_of(CoupledStep<float, StoredCoupling>(dims)) - step).norm() < 1e-4,
+               "stored step in single precision");
 }
 
 void test_search_and_face(Tally& tally, Dims dims, Index m, Index n, Index face_dimension) {
@@ -232,6 +267,9 @@ void test_interruption(Tally& tally) {
 int main() {  // NOLINT(bugprone-exception-escape): an exception is to fail the run.
   pptcore::Tally tally;
   pptcore::test_products(tally);
+  pptcore::test_steps(tally, {2, 2}, 1, 1, 0);
+  pptcore::test_steps(tally, {3, 4}, 4, 3, 2);
+  pptcore::test_steps(tally, {7, 3}, 2, 17, 0);
   pptcore::test_search_and_face(tally, {2, 2}, 4, 3, 9);
   pptcore::test_search_and_face(tally, {3, 3}, 4, 4, 1);
   pptcore::test_search_and_face(tally, {4, 4}, 15, 7, 18);
