@@ -24,7 +24,7 @@ class StoredCoupling {
     if (pairs == 0 || pairs > kMostPairs) return false;
     const Index both = equations[0].basis.cols() + equations[1].basis.cols();
     const auto building = static_cast<double>(pairs * pairs * dims.b * dims.b);
-    return building <= 2 * steps * static_cast<double>(dims.size() * both * (dims.size() + both));
+    return building <= 3 * steps * static_cast<double>(dims.size() * both * (dims.size() + both));
   }
 
   void assign(const BothEquations& equations, double scale) {
