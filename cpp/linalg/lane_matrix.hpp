@@ -103,7 +103,7 @@ struct LaneEntry {
   static constexpr int kTile = 3;
   template <class Same>
   static EIGEN_ALWAYS_INLINE Same& part(Same& x, int /*which*/) {
-    return x;
+    return x;  // NOLINT(bugprone-return-const-ref-from-parameter): no temporary binds to Same&.
   }
   static EIGEN_ALWAYS_INLINE void subtract(Entry& sum, const Entry& x, const Entry& y) {
     sum -= x * y;
@@ -154,7 +154,7 @@ EIGEN_ALWAYS_INLINE void lane_tile(LaneVectors<Entry> x, LaneVectors<Entry> y, I
 #pragma GCC unroll 4
       for (int s = 0; s < kTile * kParts; ++s) {
         const int other = s % kParts;
-        auto& sum = sums[((((r / kParts) * kTile) + (s / kParts)) * kParts) + (own ^ other)];
+        auto& sum = sums[((((r / kParts) * kTile) + (s / kParts)) * kParts) + ((own + other) % 2)];
         const bool negative = other == 1 && (own == 1) == Plain;
         sum = negative ? simd::psub(sum, simd::pmul(left, right[s]))
                        : simd::pmadd(left, right[s], sum);

@@ -76,8 +76,10 @@ class LaneStep {
         for_each_dot<Pairs::kAll>(overlaps_.by_rows().part(p * l, l),
                                   mirrored_.by_rows().part(q * l, l), a * a,
                                   [&](Index s, Index r, const Entry& sum) { block_(r, s) = sum; });
+        // NOLINTBEGIN(misc-const-correctness): it misses the writes below.
         Real* above = coupling_.row((q * k) + p);
         Real* below = coupling_.row((p * k) + q);
+        // NOLINTEND(misc-const-correctness)
         const Entry* block = block_.row(0);
         for (Index r = 0; r < l; ++r) {
           for (Index s = 0; s < l; ++s) {
