@@ -1,5 +1,7 @@
 #include <cstdint>
+#include <memory>
 #include <optional>
+#include <vector>
 
 #include "bindings.hpp"
 #include "search/block_search.hpp"
@@ -29,6 +31,13 @@ auto search_lanes(const SearchSettings& settings, std::uint64_t seed, std::uint6
 }  // namespace
 
 void bind_search(py::module_& module) {
+  using Entries = const Eigen::VectorXi&;
+  py::class_<SparseMap>(module, "SparseMap", py::module_local())
+      .def(py::init<Index, Index, Entries, Entries, const RealVector&>(), "from_size"_a,
+           "to_size"_a, "sources"_a, "targets"_a, "weights"_a);
+  py::class_<BosonicMap, std::shared_ptr<BosonicMap>>(module, "BosonicMap", py::module_local())
+      .def(py::init<SparseMap, SparseMap, const std::vector<RealMatrix>&>(), "to_state"_a,
+           "transpose"_a, "blocks"_a);
   BoundStruct<SearchSettings>(module, "SearchSettings")
       .field("dims", &SearchSettings::dims)
       .field("cones", &SearchSettings::cones)
@@ -38,7 +47,9 @@ void bind_search(py::module_& module) {
       .field("filter", &SearchSettings::filter)
       .field("floor", &SearchSettings::floor)
       .field("max_iterations", &SearchSettings::max_iterations)
-      .field("patience", &SearchSettings::patience);
+      .field("tolerance", &SearchSettings::tolerance)
+      .field("patience", &SearchSettings::patience)
+      .field("group", &SearchSettings::group);
   BoundStruct<SearchResult>(module, "SearchResult")
       .field("ending", &SearchResult::ending)
       .field("iterations", &SearchResult::iterations)

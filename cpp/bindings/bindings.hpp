@@ -8,6 +8,7 @@
 
 #include <chrono>
 #include <exception>
+#include <memory>
 #include <thread>
 #include <tuple>
 #include <utility>
@@ -39,8 +40,9 @@ struct pybind11::detail::type_caster<pptcore::Cone> {
   PYBIND11_TYPE_CASTER(pptcore::Cone, const_name("Cone"));
 
   bool load(handle source, bool /*convert*/) {
-    std::tie(value.transposed, value.rank) =
-        source.cast<std::pair<std::vector<int>, pptcore::Index>>();
+    using Bosonic = std::shared_ptr<pptcore::BosonicMap>;
+    std::tie(value.transposed, value.rank, value.bosonic) =
+        source.cast<std::tuple<std::vector<int>, pptcore::Index, Bosonic>>();
     return true;
   }
 

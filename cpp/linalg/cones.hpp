@@ -1,26 +1,37 @@
 // A PPT condition as a list of cones: maps that must take a state to positive matrices.
 #pragma once
 
+#include <memory>
+#include <type_traits>
 #include <vector>
 
-#include "linalg/product.hpp"
+#include "linalg/bosonic_map.hpp"
 
 namespace pptcore {
 
-// The partial transpose on some parties, and the rank that it gives the state.
+// The partial transpose on some parties, or else a map for bosons, and the rank that it gives the
+// state.
 struct Cone {
   std::vector<int> transposed;
   Index rank = 0;
+  std::shared_ptr<const BosonicMap> bosonic = nullptr;
+
+  [[nodiscard]] Index size(const Dims& dims) const {
+    return bosonic ? bosonic->size() : dims.size();
+  }
 
   bool operator==(const Cone& other) const {
-    return transposed == other.transposed && rank == other.rank;
+    return transposed == other.transposed && rank == other.rank && bosonic == other.bosonic;
   }
 };
 
-// The first cone transposes no party.
+// The map of the first cone is the identity. Bosons count as one party, and their matrices are held
+// in coordinates that need not be positive. So their first cone has full rank and asks for nothing.
 using Cones = std::vector<Cone>;
 
-// The map of a cone, on packed matrices. It is its own adjoint and its own inverse.
+inline bool are_bosonic(const Cones& cones) { return cones.back().bosonic != nullptr; }
+
+// On packed matrices. It is its own adjoint and its own inverse.
 template <class Real>
 class PartialTranspose {
  public:
@@ -67,11 +78,56 @@ class PartialTranspose {
   std::vector<Index> by_column_;
 };
 
+// The map of a cone. Those of bosons magnify rounding, and exist only in double precision.
 template <class Real>
-std::vector<PartialTranspose<Real>> maps_of(const Dims& dims, const Cones& cones) {
-  std::vector<PartialTranspose<Real>> maps;
+class ConeMap {
+ public:
+  ConeMap(const Dims& dims, const Cone& cone)
+      : transpose_(dims, cone.transposed), bosonic_(cone.bosonic) {}
+
+  void apply(const Matrix<Real>& from, Matrix<Real>& to) const {
+    if constexpr (std::is_same_v<Real, double>) {
+      if (bosonic_) {
+        bosonic_->apply(from, to, workspace_);
+        return;
+      }
+    }
+    transpose_.apply(from, to);
+  }
+
+  void apply_adjoint(const Matrix<Real>& from, Matrix<Real>& to) const {
+    if constexpr (std::is_same_v<Real, double>) {
+      if (bosonic_) {
+        bosonic_->apply_adjoint(from, to, workspace_);
+        return;
+      }
+    }
+    transpose_.apply(from, to);
+  }
+
+  void add_adjoint(const Matrix<Real>& from, Matrix<Real>& to) const {
+    if constexpr (std::is_same_v<Real, double>) {
+      if (bosonic_) {
+        bosonic_->apply_adjoint(from, term_, workspace_);
+        to.all() += term_.all();
+        return;
+      }
+    }
+    transpose_.add(from, to);
+  }
+
+ private:
+  PartialTranspose<Real> transpose_;
+  std::shared_ptr<const BosonicMap> bosonic_;
+  mutable BosonicMap::Workspace workspace_;
+  mutable Matrix<double> term_;
+};
+
+template <class Real>
+std::vector<ConeMap<Real>> maps_of(const Dims& dims, const Cones& cones) {
+  std::vector<ConeMap<Real>> maps;
   maps.reserve(cones.size());
-  for (const Cone& cone : cones) maps.emplace_back(dims, cone.transposed);
+  for (const Cone& cone : cones) maps.emplace_back(dims, cone);
   return maps;
 }
 

@@ -30,9 +30,11 @@ class BlockSearch {
       : settings_(settings),
         workspace_(workspace),
         iterate_(workspace.iterate),
-        has_kernel_(settings.cones.size()) {}
+        commutant_(settings.group),
+        has_kernel_(settings.cones.size()),
+        ill_conditioned_(are_bosonic(settings.cones)) {}
 
-  // An empty `start` asks for a random one.
+  // An empty `start` asks for a random one, which bosons cannot have.
   SearchResult run(const ComplexMatrix& start, Random random) {
     if (start.size() == 0) {
       draw_start(random);
@@ -42,6 +44,8 @@ class BlockSearch {
     SearchResult result;
     for (;; ++result.iterations) {
       checkpoint();
+      // The last steps are too small to break the symmetry, and the projection is less exact.
+      if (result.residual > kNearlyDone) commutant_.project(iterate_.rho);
       iterate_.normalize();
       const bool large = result.residual > kLargeResidual;
       const bool filter = settings_.filter && large && result.iterations > 0;
@@ -70,12 +74,12 @@ class BlockSearch {
       for (Index i = 0; i < settings_.dims.size(); ++i) iterate_.draw_entry(random, i, j, 0);
     }
     iterate_.complete_start();
-    has_kernel_.assign(has_kernel_.size(), true);
+    has_kernel_.assign(has_kernel_.size(), settings_.group.empty());
   }
 
   // Moves all kernels to the present rho, and returns the residual.
   double measure(bool check_floor) {
-    for (int cone = 0; cone < iterate_.cones(); ++cone) {
+    for (int cone = are_bosonic(settings_.cones) ? 1 : 0; cone < iterate_.cones(); ++cone) {
       if (cone > 1) checkpoint();
       if (!update_kernel(cone, check_floor)) decompose(cone);
     }
@@ -145,8 +149,9 @@ class BlockSearch {
   const SearchSettings& settings_;
   BlockWorkspace& workspace_;
   Iterate<double>& iterate_;
+  Commutant commutant_;
   std::vector<bool> has_kernel_;  // Whether a basis spans the kernel, and nothing more.
-  bool ill_conditioned_ = false;
+  bool ill_conditioned_;
   double last_halved_ = std::numeric_limits<double>::infinity();
   int last_halved_iteration_ = 0;
 };
@@ -168,7 +173,7 @@ inline SearchResult block_search(const SearchSettings& settings, const ComplexMa
   }
   SearchResult result = BlockSearch(settings, *workspace).run(start, random);
   const bool keep =
-      std::isfinite(result.residual) &&
+      std::isfinite(result.residual) && !are_bosonic(settings.cones) &&
       settings.dims.size() * static_cast<Index>(settings.cones.size()) <= 2 * kMostKept;
   if (keep) kept = std::move(workspace);
   return result;

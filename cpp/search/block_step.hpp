@@ -36,7 +36,7 @@ inline bool worth_storing(const Dims& dims, const std::vector<Kernel<double>>& k
 }
 
 // Finds the least D with K^+ D K = -E for the first cone, and L_i^+ T_i(D) L_i = -F_i for the
-// others. It has the form D = K Y K^+ + A W, where A W is the sum of T_i(L_i W_i L_i^+).
+// others. It has the form D = K Y K^+ + A W, where A W is the sum of T_i^T(L_i W_i L_i^+).
 //
 // With the coupling C: Y -> A^T (K Y K^+) and s = 1 + damping, the system for (Y, W) is
 // [[s, C^T], [C, A^T A + damping]]. Y is eliminated, which for two cones halves the CG steps. The
@@ -125,11 +125,12 @@ class BlockStep {
     for (std::size_t i = 1; i < blocks_.size(); ++i) {
       constexpr Index kWorthChecking = 64;
       if (size_ > kWorthChecking) checkpoint();
+      if (i > 1 && blocks_[i].subspace.dimension() == 0) continue;
       blocks_[i].subspace.expand(part(w.view(), blocks_[i]), expanded_);
       if (i == 1) {
-        maps_[i].apply(expanded_, sum_);
+        maps_[i].apply_adjoint(expanded_, sum_);
       } else {
-        maps_[i].add(expanded_, sum_);
+        maps_[i].add_adjoint(expanded_, sum_);
       }
     }
   }
@@ -156,6 +157,7 @@ class BlockStep {
     if (weight != 0) expanded_.all() -= weight * sum_.all();
     w.all().setZero();
     for (std::size_t i = 1; i < blocks_.size(); ++i) {
+      if (blocks_[i].subspace.dimension() == 0) continue;
       maps_[i].apply(expanded_, transposed_);
       compress(transposed_, blocks_[i], w);
     }
@@ -174,7 +176,7 @@ class BlockStep {
   }
 
   Index size_;
-  std::vector<PartialTranspose<T>> maps_;
+  std::vector<ConeMap<T>> maps_;
   bool stored_ = false;
   Coupling<T> builder_;
   Matrix<T> coupling_;

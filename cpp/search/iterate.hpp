@@ -33,7 +33,8 @@ class Iterate {
         maps_(maps_of<Real>(settings.dims, settings.cones)),
         filter_(settings.dims) {
     kernels.reserve(settings.cones.size());
-    for (const Cone& cone : settings.cones) kernels.emplace_back(rho.rows(), cone.rank);
+    for (const Cone& cone : settings.cones)
+      kernels.emplace_back(cone.size(settings.dims), cone.rank);
   }
 
   // Whether these settings agree with its own in all that it reads.
@@ -148,7 +149,7 @@ class Iterate {
   }
 
   SearchSettings settings_;
-  std::vector<PartialTranspose<Real>> maps_;
+  std::vector<ConeMap<Real>> maps_;
   double spread_ = start_spread(settings_);
   LocalFilter<Real> filter_;
   Matrix<Real> transposed_;

@@ -25,7 +25,7 @@ class EigenvalueJacobian {
     rows_.resize(projector_.all().size(), first_.back());
   }
 
-  [[nodiscard]] const std::vector<PartialTranspose<double>>& maps() const { return maps_; }
+  [[nodiscard]] const std::vector<ConeMap<double>>& maps() const { return maps_; }
 
   void decompose(const Matrix<double>& rho) {
     for (std::size_t cone = 0; cone < maps_.size(); ++cone) {
@@ -76,7 +76,7 @@ class EigenvalueJacobian {
   [[nodiscard]] const Matrix<double>& values() const { return values_; }
 
  private:
-  std::vector<PartialTranspose<double>> maps_;
+  std::vector<ConeMap<double>> maps_;
   std::vector<Index> first_;  // Where each cone's eigenvalues begin, and where the last ones end.
   Matrix<double> values_;
   ComplexMatrix vectors_;
@@ -87,8 +87,7 @@ class EigenvalueJacobian {
 
 // A Wishart matrix, shifted until its partial transposes are positive too.
 inline Matrix<double> random_ppt_matrix(const SearchSettings& settings,
-                                        const std::vector<PartialTranspose<double>>& maps,
-                                        Random random) {
+                                        const std::vector<ConeMap<double>>& maps, Random random) {
   const Index size = settings.dims.size();
   Subspace<double> factor;
   factor.assign(random.gaussian(size, size));

@@ -6,6 +6,7 @@
 
 #include "linalg/cones.hpp"
 #include "linalg/packed.hpp"
+#include "search/commutant.hpp"
 #include "support/types.hpp"
 
 namespace pptcore {
@@ -23,9 +24,10 @@ struct SearchSettings {
   double tolerance = 1e-14;
 
   // The block method alone reads the rest.
-  double floor = 0;     // Eigenvalues that must not vanish stay above floor / (2 rank).
-  bool filter = false;  // Filter toward maximally mixed marginals while the error is large.
-  int patience = 0;     // Stalled when the error has not halved in this many iterations.
+  double floor = 0;        // Eigenvalues that must not vanish stay above floor / (2 rank).
+  bool filter = false;     // Filter toward maximally mixed marginals while the error is large.
+  int patience = 0;        // Stalled when the error has not halved in this many iterations.
+  IrreducibleBases group;  // The state commutes with it, and so must the filters.
 };
 
 enum Ending : char { kConverged, kStalled, kIterationLimit };
@@ -39,7 +41,7 @@ struct SearchResult {
 
 // Restores the requested symmetries, which rounding would erode, and unit trace.
 template <class Real>
-void normalize(const SearchSettings& settings, const std::vector<PartialTranspose<Real>>& maps,
+void normalize(const SearchSettings& settings, const std::vector<ConeMap<Real>>& maps,
                Matrix<Real>& rho, Matrix<Real>& scratch) {
   if (settings.real) {
     scratch.assign_adjoint(rho);

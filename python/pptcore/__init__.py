@@ -36,6 +36,7 @@ from ._splitting import (
 )
 from ._state import (
     Bipartition,
+    Bosons,
     Margin,
     ReducedState,
     bipartition,
@@ -58,6 +59,7 @@ from ._version import __version__
 __all__ = [
     "Bipartition",
     "BiseparableDecomposition",
+    "Bosons",
     "Certificate",
     "Classification",
     "Component",

@@ -10,30 +10,37 @@ from typing import Any
 
 import numpy as np
 
-from . import _face, bounds
+from . import _face
 from ._products import (
     MAX_PATHS,
     Products,
     ProductVectors,
     count_of,
     in_subspace,
+    in_symmetric_subspace,
+    of_bosons,
     summary,
     under_maps,
 )
 from ._state import (
+    BosonicState,
+    Bosons,
     FilteredState,
     Margin,
     State,
+    System,
     as_limit,
     as_seconds,
     as_seed,
     as_state,
     dagger,
+    is_two_parties,
+    product_parameters,
     unskewed,
     worst_margin,
 )
 from ._support import (
-    Dims,
+    ComplexArray,
     OutOfTime,
     Ranks,
     TooLargeError,
@@ -55,10 +62,10 @@ class Classification:
     Attributes
     ----------
     dims
-        The dimension of each party.
+        The dimension of each party, or the `Bosons`.
     ranks
         The ranks of rho and of its partial transposes, in the order of `bounds.cuts`: (m, n) for
-        two parties.
+        two parties. Bosons have one for each number that is transposed.
     local_ranks
         The rank of each party's reduced state.
     ppt
@@ -84,7 +91,7 @@ class Classification:
         The `negativity` of each cut, in the order of ``ranks``. The first is therefore 0.
     """
 
-    dims: Dims
+    dims: System
     ranks: Ranks
     local_ranks: Ranks
     ppt: bool
@@ -113,7 +120,7 @@ def described(result: Classification) -> dict[str, str]:
     """The fields as text."""
     names = ("dims", "ranks", "local_ranks", "ppt", "face_dim", "extremal")
     fields = {name: str(getattr(result, name)) for name in names}
-    if len(result.dims) > 2:
+    if not is_two_parties(result.dims):
         fields["negativities"] = f"({', '.join(f'{each:.4g}' for each in result.negativities)})"
     fields |= {"image": summary(result.image), "kernel": summary(result.kernel)}
     return fields | ({"notes": "; ".join(result.notes)} if result.notes else {})
@@ -121,13 +128,35 @@ def described(result: Classification) -> dict[str, str]:
 
 def _affordable_face(state: State) -> _face.Face | None:
     """As much about the face as takes under a minute: its dimension, extremality, or nothing."""
-    if min(state.ranks) <= _MAX_FACE_RANK or _face.is_unconstrained(state):
+    if _face.inner_size(state) <= _MAX_FACE_RANK or _face.is_unconstrained(state):
         try:
             return _face.measure(state)
         except TooLargeError:
             pass
+    if isinstance(state, BosonicState) and _face.least_dimension(state) == 1:
+        return None  # For them extremality costs as much.
     face = _face.extremality(state, int(_LANCZOS_WORK / state.size**3 / len(state.transposes)))
     return face if face.extremal or face.margin.clear else None
+
+
+def _count(
+    state: State,
+    inside: ComplexArray,
+    outside: ComplexArray,
+    rng: np.random.Generator,
+    max_paths: int,
+) -> ProductVectors:
+    if isinstance(system := state.system, Bosons):
+        return in_symmetric_subspace(inside, outside, system, state.spectrum.noise, rng, max_paths)
+    return in_subspace(inside, outside, system, state.spectrum.noise, rng, max_paths)
+
+
+def _unfinished_count(system: System, equations: int) -> ProductVectors:
+    """With fewer equations than unknowns it is infinite all the same."""
+    dims = (system.dim, 1) if isinstance(system, Bosons) else system
+    infinite = equations < product_parameters(dims)
+    none = count_of(Products.none(dims), NO_TIME, complete=False, infinite=infinite)
+    return replace(none, **of_bosons(none.a, system)) if isinstance(system, Bosons) else none
 
 
 def _counts(
@@ -139,10 +168,9 @@ def _counts(
     for share, (inside, outside) in ((0.5, bases), (1.0, bases[::-1])):
         try:
             with time_limit(share * time_left()):
-                found = in_subspace(inside, outside, state.dims, spectrum.noise, rng, max_paths)
+                found = _count(state, inside, outside, rng, max_paths)
         except OutOfTime:
-            infinite = inside.shape[1] > bounds.critical_dimension(state.dims)
-            found = count_of(Products.none(state.dims), NO_TIME, complete=False, infinite=infinite)
+            found = _unfinished_count(state.system, outside.shape[1])
         else:
             if not spectrum.margin.clear or given.rank_in_doubt or filtered.doubt:
                 found = replace(found, complete=False, note="the rank is in doubt")
@@ -155,7 +183,7 @@ def _counts(
 
 def _face_notes(state: State, face: _face.Face | None) -> Iterator[str]:
     if face is None or face.dimension is None:
-        size = 8 * min(state.ranks) ** 4 / 1e9
+        size = 8 * _face.inner_size(state) ** 4 / 1e9
         yield f"skipped the face dimension, which face_dimension() finds in {size:.1f} GB"
     if face is None:
         yield "skipped extremality, which is_extremal() decides given more time"
@@ -189,7 +217,7 @@ def classify_state(
         margins[name] = found.margin
     extremal = face.extremal if face else None if ppt else False
     row = Classification(
-        state.dims,
+        state.system,
         state.ranks,
         state.local_ranks,
         ppt,
@@ -200,14 +228,14 @@ def classify_state(
         margins,
         (*notes, *given.assumptions),
         given.assumptions,
-        (0.0, *(side.negativity for side in given.transposes)),
+        (0.0, *given.negativities),
     )
     return row, face
 
 
 def classify(
     rho: Any,
-    dims: Dims | None = None,
+    dims: System | None = None,
     *,
     seed: int | None = 0,
     tol: float | None = None,
@@ -224,8 +252,8 @@ def classify(
     rho
         A matrix or a ket of any positive trace, or an object that holds one.
     dims
-        The dimension of each party, in the order of ``np.kron``. It may be left out if ``rho``
-        carries it, or for two equal parties.
+        The dimension of each party, in the order of ``np.kron``, or the `Bosons`. It may be left
+        out if ``rho`` carries it, or for two equal parties.
     seed
         Of the random numbers; None for a fresh one.
     tol
@@ -258,7 +286,7 @@ def classify(
     max_paths = as_limit(max_paths, "max_paths")
     deadline = time.monotonic() + as_seconds(timeout, "timeout")
     with single_threaded_blas():
-        state = as_state(rho, dims, tol)
+        state = as_state(rho, dims, tol, bosons=True)
         filtered = unskewed(state)
         with time_limit(deadline - time.monotonic()):
             return classify_state(state, filtered, rng, max_paths)[0]

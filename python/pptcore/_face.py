@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -14,23 +15,25 @@ from ._state import (
     EPSILON,
     FACE_ZERO,
     MAX_FACE_ZERO,
+    BosonicState,
     Cone,
     FilteredState,
     Margin,
     State,
+    System,
     as_state,
+    cone_sizes,
     count_nonzero,
     dagger,
+    face_bound,
     margin,
     residual_noise,
-    transposed,
-    transposed_sides,
+    under_cone,
     unpacked,
     unskewed_ppt,
 )
 from ._support import (
     ComplexArray,
-    Dims,
     NumericalWarning,
     RealArray,
     checkpoint,
@@ -59,9 +62,18 @@ def lowest_cone(state: State) -> int:
     return state.ranks.index(min(state.ranks))
 
 
+def inner_size(state: State) -> int:
+    """The size of the Hermitian matrices among which the face is sought.
+
+    They are those on the lowest image, or for bosons their coordinates.
+    """
+    return state.size if isinstance(state, BosonicState) else min(state.ranks)
+
+
 def is_unconstrained(state: State) -> bool:
-    """Whether all other cones have full rank, so that the face fills the lowest image."""
-    return sum(rank < state.size for rank in state.ranks) <= 1
+    """Whether no further cone has a kernel, so that the face has all those matrices."""
+    kernels = sum(map(operator.lt, state.ranks, cone_sizes(state.system)))
+    return kernels <= (0 if isinstance(state, BosonicState) else 1)
 
 
 def _bases(state: State) -> core.FaceBases:
@@ -82,11 +94,14 @@ def face_zero(state: State) -> float:
 
 
 def face_matrix(state: State) -> RealArray:
-    """The constraints in the coordinates of the lowest image; its kernel spans the face.
+    """The constraints on the matrices of `inner_size`; its kernel spans the face.
 
-    For two parties it is the paper's 1 - P Q P, and for more the mean of such matrices.
+    For two parties it is the paper's 1 - P Q P, and for more the mean of such matrices. For bosons
+    it is the squared norm of the images of the kernels, under the partial transposes of a matrix.
     """
-    with memory_for(32 * min(state.ranks) ** 4, "a basis of this face", "use a smaller state"):
+    with memory_for(32 * inner_size(state) ** 4, "a basis of this face", "use a smaller state"):
+        if isinstance(state, BosonicState):
+            return state.face_matrix
         return core.face_matrix(_bases(state), poll=checkpoint)
 
 
@@ -99,15 +114,24 @@ def face_coordinates(state: State) -> RealArray:
 
 def matrix_in_face(state: State, coordinates: RealArray) -> ComplexArray:
     """The Hermitian matrix with these coordinates."""
-    lowest = lowest_cone(state)
-    image = state.spectra[lowest].image
-    matrix = image @ unpacked(coordinates.reshape(image.shape[1], -1).T) @ dagger(image)
-    return transposed(matrix, state.dims, transposed_sides(state.dims)[lowest])
+    inner = coordinates.reshape(inner_size(state), -1)
+    if isinstance(state, BosonicState):
+        return state.maps.state(unpacked(inner))
+    image = state.spectra[lowest := lowest_cone(state)].image
+    return under_cone(image @ unpacked(inner.T) @ dagger(image), state.dims, lowest)
 
 
 def least_dimension(state: State) -> int:
     """What counting the constraints gives. Only special states have a larger face."""
-    return max(1, state.size**2 - sum(state.size**2 - rank**2 for rank in state.ranks))
+    return max(1, face_bound(state.system, state.ranks))
+
+
+def _bosonic_sine(state: BosonicState) -> float:
+    null = face_coordinates(state)
+    direction = null @ np.random.default_rng(0).standard_normal(null.shape[1])
+    matrix = matrix_in_face(state, direction / np.linalg.norm(direction))
+    sides = zip(state.maps.cones, state.spectra, strict=True)
+    return math.hypot(*(np.linalg.norm(cone(matrix) @ side.kernel) for cone, side in sides))
 
 
 def _margin_of_angles(state: State, gap: Margin, max_steps: int = _LANCZOS_STEPS) -> Margin:
@@ -115,8 +139,11 @@ def _margin_of_angles(state: State, gap: Margin, max_steps: int = _LANCZOS_STEPS
 
     The pivots are squared sines, so among them an angle below 1e-7 is lost in rounding.
     """
-    zero = face_zero(state)
-    sine = core.sine_to_face(_bases(state), zero=zero, max_steps=max_steps, poll=checkpoint)
+    if isinstance(state, BosonicState):
+        sine = _bosonic_sine(state)
+    else:
+        zero = face_zero(state)
+        sine = core.sine_to_face(_bases(state), zero=zero, max_steps=max_steps, poll=checkpoint)
     noise = residual_noise(state.noise + EPSILON / math.sqrt(gap.kept))
     return Margin(sine**2, gap.kept, gap.clear and sine <= noise)
 
@@ -124,7 +151,7 @@ def _margin_of_angles(state: State, gap: Margin, max_steps: int = _LANCZOS_STEPS
 def _lanczos(state: State, max_steps: int) -> core.FaceProbe:
     """From a random vector it finds a second dimension of the face, or rules that out."""
     return core.probe_face(
-        transposed(state.rho, state.dims, transposed_sides(state.dims)[lowest_cone(state)]),
+        under_cone(state.rho, state.dims, lowest_cone(state)),
         _bases(state),
         zero=face_zero(state) / 100,
         max_steps=max_steps,
@@ -137,19 +164,33 @@ def _extremal_face(state: State, least: float) -> Face:
     return Face(1, True, margin(0.0, least, face_zero(state), face_zero(state)))
 
 
+def _suits_lanczos(state: State) -> bool:
+    """The products that it needs would be too inexact for bosons."""
+    return inner_size(state) > _DIRECT_RANK and not isinstance(state, BosonicState)
+
+
+def _pivots(state: State, zero: float) -> RealArray:
+    """Those of `face_matrix`, or for bosons its eigenvalues."""
+    if isinstance(state, BosonicState):
+        matrix = face_matrix(state)
+        return np.asarray(interruptible(lambda: np.linalg.eigvalsh(matrix), slow=len(matrix) > 900))
+    rank = inner_size(state)
+    with memory_for(
+        8 * rank**4, f"the face dimension at rank {rank}", "is_extremal needs far less"
+    ):
+        return core.face_pivots(_bases(state), zero=zero, threads=thread_count(), poll=checkpoint)
+
+
 def measure(state: State) -> Face:
     """The dimension of the face, from the pivots of `face_matrix` or from Lanczos."""
-    rank = min(state.ranks)
-    unknowns, least = rank**2, least_dimension(state)
+    unknowns, least = inner_size(state) ** 2, least_dimension(state)
     if is_unconstrained(state):
         return Face(unknowns, unknowns == 1, _EXACT)
-    if least == 1 and rank > _DIRECT_RANK:
+    if least == 1 and _suits_lanczos(state):
         found = _lanczos(state, unknowns // 2)  # At most half the cost of the matrix.
         if found.extremal:
             return _extremal_face(state, found.least_quotient)
-    zero, work = face_zero(state), f"the face dimension at rank {rank}"
-    with memory_for(8 * unknowns**2, work, "is_extremal needs far less"):
-        pivots = core.face_pivots(_bases(state), zero=zero, threads=thread_count(), poll=checkpoint)
+    pivots = _pivots(state, zero := face_zero(state))
     constraints, gap = count_nonzero(np.maximum(pivots, 0), zero, zero)
     dimension = unknowns - constraints
     if dimension < least:  # Impossible in exact arithmetic.
@@ -163,7 +204,7 @@ def extremality(state: State, max_steps: int = _LANCZOS_STEPS) -> Face:
     """Whether the state is extremal, by the cheapest method. It needs no matrix of the face."""
     if least_dimension(state) > 1:
         return Face(None, False, _EXACT)
-    if min(state.ranks) <= _DIRECT_RANK:
+    if not _suits_lanczos(state):
         return measure(state)
     found = _lanczos(state, max_steps)
     if found.extremal:
@@ -184,7 +225,7 @@ def _warn_if_unclear(state: State, filtered: FilteredState, face: Face) -> None:
         warnings.warn(note, NumericalWarning, stacklevel=3)
 
 
-def face_dimension(rho: Any, dims: Dims | None = None, *, tol: float | None = None) -> int:
+def face_dimension(rho: Any, dims: System | None = None, *, tol: float | None = None) -> int:
     r"""The dimension of the face of the PPT cone that has ``rho`` in its interior.
 
     The face is spanned by the Hermitian X with the image of X in that of :math:`\rho`, and the
@@ -196,8 +237,8 @@ def face_dimension(rho: Any, dims: Dims | None = None, *, tol: float | None = No
     rho
         A PPT state: a matrix or a ket of any positive trace, or an object that holds one.
     dims
-        The dimension of each party, in the order of ``np.kron``. It may be left out if ``rho``
-        carries it, or for two equal parties.
+        The dimension of each party, in the order of ``np.kron``, or the `Bosons`. It may be left
+        out if ``rho`` carries it, or for two equal parties.
     tol
         The error of each entry, in the units of ``rho``. By default an array of doubles that is a
         state is exact, and otherwise its defects, its type or the digits of its file tell the
@@ -228,7 +269,7 @@ def face_dimension(rho: Any, dims: Dims | None = None, *, tol: float | None = No
     36
     """
     with single_threaded_blas():
-        state = as_state(rho, dims, tol)
+        state = as_state(rho, dims, tol, bosons=True)
         filtered = unskewed_ppt(state)
         face = measure(filtered.state)
     _warn_if_unclear(state, filtered, face)
@@ -236,7 +277,7 @@ def face_dimension(rho: Any, dims: Dims | None = None, *, tol: float | None = No
     return face.dimension
 
 
-def is_extremal(rho: Any, dims: Dims | None = None, *, tol: float | None = None) -> bool:
+def is_extremal(rho: Any, dims: System | None = None, *, tol: float | None = None) -> bool:
     r"""Whether ``rho`` is an extreme point of the PPT states: no mixture of two others.
 
     That is so if its face has dimension 1, which needs `bounds.may_be_extremal`. An extremal state
@@ -247,8 +288,8 @@ def is_extremal(rho: Any, dims: Dims | None = None, *, tol: float | None = None)
     rho
         A PPT state: a matrix or a ket of any positive trace, or an object that holds one.
     dims
-        The dimension of each party, in the order of ``np.kron``. It may be left out if ``rho``
-        carries it, or for two equal parties.
+        The dimension of each party, in the order of ``np.kron``, or the `Bosons`. It may be left
+        out if ``rho`` carries it, or for two equal parties.
     tol
         The error of each entry, in the units of ``rho``. By default an array of doubles that is a
         state is exact, and otherwise its defects, its type or the digits of its file tell the
@@ -280,7 +321,7 @@ def is_extremal(rho: Any, dims: Dims | None = None, *, tol: float | None = None)
     True
     """
     with single_threaded_blas():
-        state = as_state(rho, dims, tol)
+        state = as_state(rho, dims, tol, bosons=True)
         filtered = unskewed_ppt(state)
         face = extremality(filtered.state)
     _warn_if_unclear(state, filtered, face)

@@ -16,13 +16,15 @@ from ._state import (
     ZERO,
     FilteredState,
     State,
+    System,
     as_columns,
     as_seed,
     as_state,
     as_two_dims,
     dagger,
     gaussian,
-    transposed,
+    state_of,
+    under_cone,
     unskewed_ppt,
 )
 from ._support import (
@@ -50,48 +52,48 @@ class Component:
     rho
         Its matrix, of unit trace.
     dims
-        The dimension of each party.
+        The dimension of each party, or the `Bosons`.
     ranks
         Those of its matrix and of the partial transposes.
     """
 
     weight: float
     rho: ComplexArray = field(repr=False)
-    dims: Dims
+    dims: System
     ranks: Ranks
 
 
 def _component(weight: float, state: State) -> Component:
-    return Component(weight, state.rho, state.dims, state.ranks)
+    return Component(weight, state.rho, state.system, state.ranks)
 
 
 def _longest_step(state: State, direction: ComplexArray) -> float:
     """The largest x for which rho - x direction stays PPT, for a direction within the face."""
     steepest = 0.0
-    for side, cone in zip(state.spectra, state.cones, strict=True):
-        matrix = transposed(direction, state.dims, cone.transposed)
+    for cone, side in enumerate(state.spectra):
+        matrix = under_cone(direction, state.system, cone)
         whitening = side.image / np.sqrt(side.nonzero_values)
         steepest = max(steepest, np.linalg.eigvalsh(dagger(whitening) @ matrix @ whitening)[-1])
     return float(1 / steepest)
 
 
-def _with_exact_kernels(matrix: ComplexArray, dims: Dims) -> State:
+def _with_exact_kernels(matrix: ComplexArray, dims: System) -> State:
     """The matrix at unit trace, with the rounding errors in its kernels removed."""
     checkpoint()
-    state = State((matrix + dagger(matrix)) / (2 * np.trace(matrix).real), dims)
+    state = state_of((matrix + dagger(matrix)) / (2 * np.trace(matrix).real), dims)
     if max(side.margin.dropped for side in state.spectra) < EXACT_KERNEL:
         return state
     plan = Plan(dims, state.ranks, "given", filter=False, floor=0.0, patience=3)
     attempt = run_attempt(plan, 0, 0, state.rho)
     near = np.linalg.norm(attempt.rho - state.rho) < ZERO
-    return State(attempt.rho, dims) if attempt.converged and near else state
+    return state_of(attempt.rho, dims) if attempt.converged and near else state
 
 
 def _face_direction(state: State, rng: np.random.Generator) -> ComplexArray | None:
     """A random traceless direction in the face; None at an extremal state."""
     if min(state.ranks) == 1:
         return None
-    coordinates = rng.standard_normal(min(state.ranks) ** 2)
+    coordinates = rng.standard_normal(_face.inner_size(state) ** 2)
     if not _face.is_unconstrained(state):
         null = _face.face_coordinates(state)
         if null.shape[1] <= 1:
@@ -111,7 +113,7 @@ def _walk(state: State, rng: np.random.Generator) -> State:
         here = state
         while (direction := _face_direction(here, rng)) is not None:
             there = _with_exact_kernels(
-                here.rho - _longest_step(here, direction) * direction, here.dims
+                here.rho - _longest_step(here, direction) * direction, here.system
             )
             if sum(there.ranks) >= sum(here.ranks) or not _is_clearly_ppt(there):
                 break
@@ -123,7 +125,10 @@ def _walk(state: State, rng: np.random.Generator) -> State:
 
 
 def _with_clear_ranks(state: State) -> State:
-    if not state.ranks_clear and (exact := _with_exact_kernels(state.rho, state.dims)).ranks_clear:
+    if (
+        not state.ranks_clear
+        and (exact := _with_exact_kernels(state.rho, state.system)).ranks_clear
+    ):
         message = f"the ranks {state.ranks} leave out eigenvalues that are more than rounding"
         warnings.warn(message, NumericalWarning, stacklevel=4)
         state = exact
@@ -134,9 +139,9 @@ def _with_clear_ranks(state: State) -> State:
     return state
 
 
-def _checked(rho: Any, dims: Dims | None, two_for: str = "") -> FilteredState:
+def _checked(rho: Any, dims: System | None, two_for: str = "") -> FilteredState:
     """The state with skewed marginals undone, and then with exact kernels again."""
-    given = as_state(rho, dims, two_for=two_for)
+    given = as_state(rho, dims, two_for=two_for, bosons=not two_for)
     filtered = unskewed_ppt(given)
     state, notes = _with_clear_ranks(filtered.state), [given.rounding_note, filtered.doubt]
     if filtered.state is not given:
@@ -158,7 +163,7 @@ def _original_part(part: Component, filtered: FilteredState) -> Component:
     )
 
 
-def walk_to_extremal(rho: Any, dims: Dims | None = None, *, seed: int | None = None) -> Component:
+def walk_to_extremal(rho: Any, dims: System | None = None, *, seed: int | None = None) -> Component:
     """A random extremal state in the face of a PPT state.
 
     It goes in a random direction to the boundary of the face, where a rank drops, and repeats that
@@ -169,8 +174,8 @@ def walk_to_extremal(rho: Any, dims: Dims | None = None, *, seed: int | None = N
     rho
         A PPT state: a matrix or a ket of any positive trace, or an object that holds one.
     dims
-        The dimension of each party, in the order of ``np.kron``. It may be left out if ``rho``
-        carries it, or for two equal parties.
+        The dimension of each party, in the order of ``np.kron``, or the `Bosons`. It may be left
+        out if ``rho`` carries it, or for two equal parties.
     seed
         Of the random numbers; None for a fresh one.
 
@@ -210,7 +215,7 @@ def _split(state: State, rng: np.random.Generator) -> list[Component]:
     parts, left = [], 1.0
     while (extreme := _walk(state, rng)) is not state:
         share = _longest_step(state, extreme.rho)
-        rest = _with_exact_kernels(state.rho - share * extreme.rho, state.dims)
+        rest = _with_exact_kernels(state.rho - share * extreme.rho, state.system)
         if sum(rest.ranks) >= sum(state.ranks) or not _is_clearly_ppt(rest):
             raise NoStateFound("a remainder has a rank with no clear gap")
         parts.append(_component(left * share, extreme))
@@ -234,7 +239,7 @@ def extremal_parts(state: State, rng: np.random.Generator) -> tuple[Component, .
 
 
 def split_into_extremal(
-    rho: Any, dims: Dims | None = None, *, seed: int | None = None
+    rho: Any, dims: System | None = None, *, seed: int | None = None
 ) -> tuple[Component, ...]:
     """Write a PPT state as a mixture of extremal PPT states.
 
@@ -247,8 +252,8 @@ def split_into_extremal(
     rho
         A PPT state: a matrix or a ket of any positive trace, or an object that holds one.
     dims
-        The dimension of each party, in the order of ``np.kron``. It may be left out if ``rho``
-        carries it, or for two equal parties.
+        The dimension of each party, in the order of ``np.kron``, or the `Bosons`. It may be left
+        out if ``rho`` carries it, or for two equal parties.
     seed
         Of the random numbers; None for a fresh one.
 

@@ -11,7 +11,7 @@ import math
 from numbers import Integral
 
 from . import _state
-from ._state import as_count, as_dims, as_ranks, as_two_dims, dims_text
+from ._state import System, as_count, as_dims, as_ranks, as_system, as_two_dims, dims_text
 from ._support import MAX_SIZE, Count, Dims, InputError, Ranks
 
 __all__ = [
@@ -58,19 +58,20 @@ def cuts(parties: int) -> tuple[tuple[int, ...], ...]:
     return _state.cuts(count)
 
 
-def face_bound(dims: Dims, ranks: Ranks | int) -> int:
+def face_bound(dims: System, ranks: Ranks | int) -> int:
     """Return a lower bound on the dimension of a PPT state's face.
 
     The face of the PPT cone is cut out of the :math:`N^2` real dimensions of Hermitian matrices by
     :math:`N^2 - r^2` linear constraints for each rank r, of the state and of its partial
-    transposes. The bound is met when they are independent.
+    transposes. The bound is met when they are independent. For bosons, a partial transpose of size
+    M gives :math:`M^2 - r^2`, but that of half of them only :math:`M(M+1)/2 - r(r+1)/2`.
 
     Parameters
     ----------
     dims
-        The dimension of each party.
+        The dimension of each party, or the `Bosons`.
     ranks
-        One for each of the `cuts`, or one integer for all.
+        As for `search`.
 
     Returns
     -------
@@ -92,12 +93,11 @@ def face_bound(dims: Dims, ranks: Ranks | int) -> int:
     >>> bounds.face_bound((2, 2, 2), (8, 7, 7, 6))
     6
     """
-    dims = as_dims(dims)
-    squared = math.prod(dims) ** 2
-    return squared - sum(squared - rank**2 for rank in as_ranks(ranks, dims))
+    system = as_system(dims)
+    return _state.face_bound(system, as_ranks(ranks, system))
 
 
-def may_be_extremal(dims: Dims, ranks: Ranks | int) -> bool:
+def may_be_extremal(dims: System, ranks: Ranks | int) -> bool:
     r"""Say whether the ranks are low enough for an extremal PPT state.
 
     An extremal state has a face of dimension 1, so its `face_bound` is at most 1. The condition is
@@ -106,9 +106,9 @@ def may_be_extremal(dims: Dims, ranks: Ranks | int) -> bool:
     Parameters
     ----------
     dims
-        The dimension of each party.
+        The dimension of each party, or the `Bosons`.
     ranks
-        One for each of the `cuts`, or one integer for all.
+        As for `search`.
 
     Returns
     -------

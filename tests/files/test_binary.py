@@ -97,7 +97,7 @@ def test_several_matrices_need_a_name(read, write):
         ({"rho": RHO, "dims": [2, 2]}, "does not fit a 6x6"),
         ({"rho": RHO, "dims": [1.5, 4]}, "not a pair"),
         ({"rho": RHO, "dims": [2, 2, 3]}, "does not fit a 6x6"),
-        ({"rho": RHO, "format_version": 2}, "format version 2.*upgrade"),
+        ({"rho": RHO, "format_version": 3}, "format version 3.*upgrade"),
         ({"rho": RHO[:2]}, "shape is 2x6"),
         ({"rho": RHO[:2], "U": np.eye(2)}, "'rho' is not a square matrix"),
         ({"t": np.ones((4, 1))}, r"no variable is a square matrix.*'t' \(4x1\)"),

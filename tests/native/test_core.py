@@ -37,13 +37,15 @@ ANY_PARTIES = st.lists(st.integers(2, 3), min_size=2, max_size=4).map(tuple), CA
 @given(*ANY_PARTIES)
 def test_eigenvalue_jacobian(dims, seed):
     rng, size = np.random.default_rng(seed), math.prod(dims)
-    cones = [(side, size - 2 - i % 2) for i, side in enumerate(plain.cuts(dims))]
+    cones = [(side, size - 2 - i % 2, None) for i, side in enumerate(plain.cuts(dims))]
     rho, direction = plain.hermitian(rng, size), plain.hermitian(rng, size)
     weights = rng.random(5 * len(cones) // 2)
 
     def total(t):
         spectra = map(np.linalg.eigvalsh, plain.transposes(rho + t * direction, dims))
-        return weights @ np.hstack([x[:-rank] for x, (_, rank) in zip(spectra, cones, strict=True)])
+        return weights @ np.hstack(
+            [x[:-rank] for x, (_, rank, _) in zip(spectra, cones, strict=True)]
+        )
 
     gradient = core.eigenvalue_gradient(rho, dims, cones, weights)
     assert np.vdot(gradient, direction).real == pytest.approx(derivative(total), abs=1e-6)

@@ -21,6 +21,7 @@ from .. import InputError, __version__
 from .._native import VARIANT
 from .._products import MAX_PATHS
 from .._report import REPORT_FORMATS, ROW_SECONDS, STATE_SECONDS
+from .._state import System, spelled_bosons
 from .._support import MOST_DIGITS, Dims, Pair, Ranks, quote
 from .._survey import DEFAULT_SAMPLES
 from .._tables import FORMATS
@@ -75,6 +76,13 @@ def _dims(text: str) -> Dims:
     return numbers
 
 
+def _system(text: str) -> System:
+    try:
+        return spelled_bosons(text) or _dims(text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
 def _parties(text: str) -> tuple[int, ...]:
     return _numbers(text, ",", "the numbers of parties, such as 1,3")
 
@@ -108,7 +116,7 @@ class _Files(Action):
 
 
 def _search_options(add: Callable[..., object]) -> None:
-    add("dims", type=_dims, help="the system, such as 3x3 or 2x2x2")
+    add("dims", type=_system, help="the system, such as 3x3, 2x2x2, bosons:4 or bosons:4:3")
     add("ranks", type=_ranks, help="of rho and each partial transpose, such as 4,4; or one for all")
     add("--seed", type=_integer, help="default: a fresh one, which is reported")
     add("-o", "--output", metavar="FILE", help="a .npz or .mat file; default: text on stdout")
@@ -125,7 +133,7 @@ def _search_options(add: Callable[..., object]) -> None:
 
 
 def _reading_options(add: Callable[..., object]) -> None:
-    add("--dims", type=_dims, help="such as 2x4 or 2x2x2; default: the file's")
+    add("--dims", type=_system, help="such as 2x4, 2x2x2 or bosons:4; default: the file's")
     add("--cut", type=_parties, metavar="1,3", help="these parties, from 1, against the rest")
     add("--keep", type=_parties, metavar="1,2", help="trace out all parties but these")
     add("--variable", metavar="NAME", help="which matrix of the file to read")
@@ -190,7 +198,7 @@ def _table_output(add: Callable[..., object]) -> None:
 
 
 def _survey_options(add: Callable[..., object]) -> None:
-    add("dims", type=_dims, help="the system, such as 4x4 or 2x2x2")
+    add("dims", type=_system, help="the system, such as 4x4, 2x2x2 or bosons:4")
     add("--seed", type=_integer, help="default: the store's, or a fresh one")
     add("--samples", type=_integer, metavar="K", help=f"starts per rank pair ({DEFAULT_SAMPLES})")
     add("--m", type=_rank_range, metavar="LO:HI", help="ranks of rho")

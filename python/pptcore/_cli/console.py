@@ -9,9 +9,9 @@ from contextlib import contextmanager
 import numpy as np
 
 from .. import InputError, save
+from .._state import System
 from .._support import (
     ComplexArray,
-    Dims,
     check_writable,
     printable,
     same_file,
@@ -97,7 +97,7 @@ def check_output(
     check_path(path)
 
 
-def deliver(state: object, rho: ComplexArray, dims: Dims, summary: str, path: str | None) -> None:
+def deliver(state: object, rho: ComplexArray, dims: System, summary: str, path: str | None) -> None:
     """Save a state, or print it to full precision; the summary goes to stderr."""
     with uninterrupted():
         if path is None:

@@ -18,7 +18,7 @@ from .._report import (
     single_state,
     verified_json,
 )
-from .._state import as_seconds, as_seed
+from .._state import as_dims, as_seconds, as_seed
 from .._support import Dims, printable, quote_path
 from .._survey import is_store
 from .console import check_output, progress_bar, remark, show, write_results
@@ -31,7 +31,7 @@ def _prove_store(store: str, options: Namespace) -> int:
         )
     seed, seconds = as_seed(options.seed), as_seconds(options.timeout, "--timeout")
     table = open_store(store)
-    rows = list(enumerate(table, 1))
+    rows, dims = list(enumerate(table, 1)), as_dims(table.dims)
     make_folder(options.output)
     results = []
     try:
@@ -41,7 +41,7 @@ def _prove_store(store: str, options: Namespace) -> int:
             ):
                 results.append(result)
     finally:
-        write_results(partial(show, proved_rows_text(sorted(results), table.dims)))
+        write_results(partial(show, proved_rows_text(sorted(results), dims)))
     existing, verdicts = sum(x.exists for x in results), sum(x.entries.verdict for x in results)
     print(
         f"\nFor {existing} of {len(rows)} rows a state with the row's ranks, local ranks and face "

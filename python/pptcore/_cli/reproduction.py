@@ -14,7 +14,7 @@ from .._report import (
     prove_rows,
     proved_rows_text,
 )
-from .._state import as_seed, dims_text
+from .._state import as_dims, as_seed, dims_text
 from .._support import Dims, count_and_span, ranks_text, uninterrupted
 from .._survey import SYSTEMS, Comparison, PaperRow, paper_row, reproduce
 from .console import progress_bar
@@ -75,7 +75,7 @@ def _prove(store: str, lines: _Lines, folder: str, seed: int, jobs: int | None) 
         )
     print(f"  proved in every column: {sum(x.counted for x in found)} of our {len(found)} rows")
     if rest := [each for each in found if not each.counted]:
-        print(proved_rows_text(rest, rest[0].row.dims), end="")
+        print(proved_rows_text(rest, as_dims(rest[0].row.dims)), end="")
     proved = Counter(f"proved {statuses[paper_row(each.row)]}" for each in found if each.exists)
     return proved + Counter(f"counted {statuses[paper_row(x.row)]}" for x in found if x.counted)
 

@@ -7,12 +7,12 @@ from argparse import Namespace
 from .. import InputError, load, save, search
 from .._files import check_save_path, check_stack_fits
 from .._search import BatchSearch, as_requirements
-from .._state import as_dims, dims_text
-from .._support import Dims, Ranks, ranks_text, uninterrupted
+from .._state import System, as_system, dims_text
+from .._support import Ranks, ranks_text, uninterrupted
 from .console import deliver, progress_bar, remark
 
 
-def _title(dims: Dims, ranks: Ranks, what: str) -> str:
+def _title(dims: System, ranks: Ranks, what: str) -> str:
     return f"{dims_text(dims)} {what} of ranks {ranks_text(ranks)}"
 
 
@@ -31,7 +31,7 @@ def _search_many(options: Namespace) -> None:
         raise InputError("--count needs -o with a .npz or .mat file")
     if options.start is not None:
         raise InputError("--start gives one state, so it cannot go with --count")
-    check_stack_fits(options.output, options.count, as_dims(options.dims))
+    check_stack_fits(options.output, options.count, as_system(options.dims))
     flags = options.extremal, options.full_local_ranks, options.real, options.symmetric
     required = as_requirements(
         options.method, options.max_attempts, not options.allow_lower, *flags

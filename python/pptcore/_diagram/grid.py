@@ -1,4 +1,4 @@
-"""The diagram of three or more parties: a grid with one cell for each tuple of ranks.
+"""The diagram of bosons, or of three or more parties: a grid with a cell for each tuple of ranks.
 
 The first half of a tuple chooses the column, and the second half the row.
 """
@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from .. import bounds
-from .._state import cut_name
+from .._state import Bosons, transposed_names
 from .._support import Pair, Ranks
 from .._tables import Survey
 from .marks import marks
@@ -47,8 +47,7 @@ def _label_axis(axis: Axis, halves: list[Ranks], sides: list[str], cell: float) 
 
 def draw(survey: Survey) -> Figure:
     """The diagram, with its legend on the right. It has the columns and rows that hold a state."""
-    parties = len(survey.dims)
-    sides = [cut_name(side, parties).partition("|")[0] for side in bounds.cuts(parties)]
+    sides = transposed_names(survey.dims)
     half = len(sides) // 2
     shown = [row.ranks for row in survey] or survey.not_found
     columns, rows = sorted({x[:half] for x in shown}), sorted({x[half:] for x in shown})
@@ -66,7 +65,9 @@ def draw(survey: Survey) -> Figure:
     axes = figure.add_axes(
         (margin / whole[0], margin / whole[1], width / whole[0], height / whole[1])
     )
-    axes.set_title("$" + r"\times".join(map(str, survey.dims)) + "$", fontsize=FONT_SIZE + 3)
+    dims = survey.dims
+    title = str(dims) if isinstance(dims, Bosons) else "$" + r"\times".join(map(str, dims)) + "$"
+    axes.set_title(title, fontsize=FONT_SIZE + 3)
     _label_axis(axes.xaxis, columns, sides[:half], cell)
     _label_axis(axes.yaxis, rows, sides[half:], cell)
     axes.tick_params(axis="x", labelrotation=90)

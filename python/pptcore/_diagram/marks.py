@@ -8,6 +8,7 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
+from .._state import is_two_parties
 from .._support import Pair, Ranks
 from .._tables import Survey, SurveyRow, is_unproved
 from ..bounds import may_be_extremal
@@ -66,7 +67,7 @@ def marks(survey: Survey, place: Callable[[Ranks], Pair]) -> list[Mark]:
             uncertain = all("ranks" in row.uncertain or "face" in row.uncertain for row in rows)
             unproved = all(map(is_unproved, rows))
             result.append(Mark(kind, x, y, width, uncertain, unproved))
-            if len(survey.dims) == 2 and m != n:
+            if is_two_parties(survey.dims) and m != n:
                 result.append(Mark(kind, y, x, width, uncertain, unproved))
     return result
 

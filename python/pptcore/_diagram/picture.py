@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
+from .._state import is_two_parties
 from .._support import InputError, atomic_write, check_writable, import_extra, quote_path
 from .._survey import read_table
 from .._tables import Survey, as_survey
@@ -26,8 +27,8 @@ def diagram(
     """Draw the ranks (m, n) at which a survey found states, with the lines of `bounds`.
 
     Marks tell separable, extremal, other entangled and undecided states apart. Each appears at
-    (m, n) and at (n, m), since partial transposition swaps the ranks. For more parties the
-    picture is a grid with a cell for each tuple of ranks that was searched.
+    (m, n) and at (n, m), since partial transposition swaps the ranks. For more parties, and for
+    bosons, the picture is a grid with a cell for each tuple of ranks that was searched.
 
     Parameters
     ----------
@@ -64,7 +65,7 @@ def diagram(
     import_extra("matplotlib.figure", "a diagram", "plot")
     from . import grid, plane  # They import matplotlib.
 
-    figure = plane.draw(survey) if len(survey.dims) == 2 else grid.draw(survey)
+    figure = plane.draw(survey) if is_two_parties(survey.dims) else grid.draw(survey)
     if path is not None and format is not None:
         with atomic_write(path) as stream:
             figure.savefig(stream, format=format, dpi=200, metadata=_METADATA[format])

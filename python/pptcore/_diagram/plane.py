@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from .. import bounds
+from .._state import as_dims
 from .._support import Dims
 from .._tables import Survey
 from .marks import marks
@@ -21,21 +22,22 @@ _MARGIN = 0.7  # Units of rank between the outermost marks and the axes.
 
 def draw(survey: Survey) -> Figure:
     """The diagram, with its legend on the right."""
-    size = survey.dims[0] * survey.dims[1]
+    dims = as_dims(survey.dims)
+    size = dims[0] * dims[1]
     side = min(max(0.3 * size, 3.0), 9.0)  # Inches, as are the margins.
     left, right, bottom, top = 0.65, 2.75, 0.55, 0.4
     width, height = left + side + right, bottom + side + top
     figure = Diagram(figsize=(width, height))
     figure.set_layout_engine("none")
     axes = figure.add_axes((left / width, bottom / height, side / width, side / height))
-    _draw_axes(axes, survey.dims)
+    _draw_axes(axes, dims)
     points_per_rank = 72 * side / (size - 1 + 2 * _MARGIN)
     points = min(points_per_rank, 24)
     not_found = {place for m, n in survey.not_found for place in ((m, n), (n, m))}
     handles = [
         *draw_marks(axes, marks(survey, lambda ranks: (max(ranks), min(ranks))), points),
         *draw_not_found(axes, not_found, points),
-        *_draw_bounds(axes, survey.dims),
+        *_draw_bounds(axes, dims),
     ]
     add_legend(axes, handles)
     return figure

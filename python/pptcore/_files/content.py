@@ -10,7 +10,17 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._state import Basis, ExactValues, Precision, dims_text, of_parts, read_labels, reordered
+from .._state import (
+    Basis,
+    Bosons,
+    ExactValues,
+    Precision,
+    System,
+    dims_text,
+    of_parts,
+    read_labels,
+    reordered,
+)
 from .._support import InputError, OutOfTime
 from .parts import joined, joined_exactly
 from .shapes import first_axes_last, has_matrices_first
@@ -26,7 +36,7 @@ class Content:
     """
 
     array: NDArray[Any]
-    dims: tuple[int, ...] | None = None
+    dims: System | None = None
     precision: Precision | None = None
     notes: tuple[str, ...] = ()
     seed: int | None = None
@@ -68,6 +78,8 @@ def labelled(content: Content, across: Sequence[str] | None, down: Sequence[str]
     content = content.noting(*notes)
     if basis is None:
         return content
+    if isinstance(content.dims, Bosons):
+        raise InputError("it has labels of a product basis, and is in the Dicke basis of bosons")
     if content.dims not in (None, basis.dims) and len(content.dims or ()) == len(basis.dims):
         raise InputError(f"its labels are of dims {dims_text(basis.dims)}, unlike its stated dims")
     return content.in_kron_order(basis)

@@ -10,13 +10,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._state import ExactEntries, Precision, as_input, precision_of_decimals, unknown_values
+from .._state import (
+    ExactEntries,
+    Precision,
+    System,
+    as_input,
+    precision_of_decimals,
+    unknown_values,
+)
 from .._support import ComplexArray, InputError
 from .content import Content, with_imaginary_part
 from .shapes import axis_of_parts, check_shape, may_be_flattened, shape_text
 
-FORMAT_VERSION = 1
-"""The version of the layout that `save` writes."""
+FORMAT_VERSION = 2
+"""Of the layout that `save` writes. It adds bosons; any other state is still written as 1."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +41,8 @@ class LoadedState:
         positivity. A ket has become its projector, and labels of the basis have put the entries in
         the order of ``np.kron``.
     dims
-        The dimensions of the two or more parties; None if the file does not record them.
+        The dimensions of the two or more parties, or the `Bosons`; None if the file does not
+        record them.
     seed
         The seed that was saved with the state, or None.
     version
@@ -50,7 +58,7 @@ class LoadedState:
     """
 
     rho: ComplexArray
-    dims: tuple[int, ...] | None = None
+    dims: System | None = None
     seed: int | None = None
     version: str | None = None
     _precision: Precision | None = field(default=None, kw_only=True)

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import io
-import math
 import os
 from typing import Any
 
 import numpy as np
 
-from .._state import as_matrix, as_seed
+from .._state import Bosons, System, as_matrix_of_system, as_seed, size_of
 from .._support import (
-    Dims,
     InputError,
     TooLargeError,
     as_file_name,
@@ -27,7 +25,7 @@ _MAX_MAT_BYTES = 2**31 - 2**10
 
 
 def save(
-    path: str | os.PathLike[str], state: Any, dims: Dims | None = None, *, seed: int | None = None
+    path: str | os.PathLike[str], state: Any, dims: System | None = None, *, seed: int | None = None
 ) -> None:
     """Write a state to a .npz or .mat file, with its dimensions, seed and the pptcore version.
 
@@ -42,7 +40,7 @@ def save(
         A matrix, a ket, a QuTiP or Qiskit object, or a result with ``rho`` and ``dims``, whose kind
         of start is kept too. The result of `search_many` gives a stack.
     dims
-        The dimension of each party. By default, those that the state carries.
+        The dimension of each party, or the `Bosons`. By default, those that the state carries.
     seed
         The seed to record. By default, the one that the state carries, if any.
 
@@ -65,11 +63,14 @@ def save(
             raise InputError("there is no matrix to save: the state's rho is None")
         seed = getattr(state, "seed", None) if seed is None else seed
     if getattr(getattr(state, "rho", None), "ndim", 2) == 3 and hasattr(state, "dims"):
-        rho, dims = state.rho, as_matrix(state.rho[0], state.dims if dims is None else dims)[1]
+        rho, dims = (
+            state.rho,
+            as_matrix_of_system(state.rho[0], state.dims if dims is None else dims)[1],
+        )
         check_stack_fits(path, len(rho), dims)
     else:
-        rho, dims = as_matrix(state, dims)
-    fields: dict[str, Any] = {"rho": rho, "dims": np.array(dims, dtype=np.int64)}
+        rho, dims = as_matrix_of_system(state, dims)
+    fields: dict[str, Any] = {"rho": rho, **system_arrays(dims)}
     if seed is not None:
         fields["seed"] = np.uint64(as_seed(seed))
     start = getattr(state, "start", None)
@@ -78,10 +79,17 @@ def save(
     save_arrays(path, fields)
 
 
+def system_arrays(system: System) -> dict[str, Any]:
+    if isinstance(system, Bosons):
+        return {"bosons": np.array([system.parties, system.dim], dtype=np.int64)}
+    return {"dims": np.array(system, dtype=np.int64)}
+
+
 def save_arrays(path: str | os.PathLike[str], fields: dict[str, Any]) -> None:
     """Write named arrays, and the versions of the layout and of pptcore."""
     suffix = _suffix(path)
-    fields = fields | {"version": __version__, "format_version": np.int64(FORMAT_VERSION)}
+    layout = FORMAT_VERSION if any(key.startswith("bosons") for key in fields) else 1
+    fields = fields | {"version": __version__, "format_version": np.int64(layout)}
     with atomic_write(path) as stream:
         if suffix == ".npz":
             np.savez(stream, **fields)
@@ -93,16 +101,18 @@ def _as_mat(fields: dict[str, Any]) -> memoryview:
     from scipy.io import savemat
 
     # MATLAB rounds any arithmetic that involves an integer type, so dims is a double there.
-    fields |= {key: x.astype(np.float64) for key, x in fields.items() if key.startswith("dims")}
+    fields |= {
+        key: x.astype(np.float64) for key, x in fields.items() if key.startswith(("dims", "bosons"))
+    }
     stacks = {key: np.moveaxis(x, 0, 2) for key, x in fields.items() if np.ndim(x) == 3}
     content: Any = io.BytesIO()  # The writer seeks, which a pipe does not allow.
     savemat(content, fields | stacks, do_compression=True)  # Compression brings a checksum.
     return memoryview(content.getbuffer())
 
 
-def check_stack_fits(path: str | os.PathLike[str], count: int, dims: Dims) -> None:
+def check_stack_fits(path: str | os.PathLike[str], count: int, dims: System) -> None:
     """Raise now if so many states cannot be saved. Only a .npz file needs no copies of them."""
-    size = 16 * count * math.prod(dims) ** 2
+    size = 16 * count * size_of(dims) ** 2
     if _suffix(path) == ".mat":
         if size >= _MAX_MAT_BYTES:
             raise TooLargeError(

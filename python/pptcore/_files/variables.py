@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._state import is_vector, unknown_values
+from .._state import Bosons, is_vector, unknown_values
 from .._support import MAX_SIZE, InputError, checkpoint, located, printable, quote
 from .content import Content, labelled, with_imaginary_part
 from .loaded import FORMAT_VERSION
@@ -78,8 +78,7 @@ def content_from(
     found: Iterable[Variable], name: str | None, *, stacked_last: bool = False
 ) -> Content:
     top = _by_name(found)
-    if "format_version" in top:
-        _check_format_version(top["format_version"])
+    if layout := _format_version(top.get("format_version")):
         top = {key: each for key, each in top.items() if name is not None or key not in _EVIDENCE}
     chosen, variables, notes = choose(top.values(), name)
     with located(f"variable {quote(chosen.name)}"):
@@ -92,7 +91,8 @@ def content_from(
     size = state_size(content.array.shape)
     seed = _whole_numbers(top.get("seed"))
     version = _elements(top.get("version"), TEXT)
-    dims, more = _dims(variables, chosen.scope, size)
+    bosons = _bosons(top, chosen.name, size) if layout > 1 else None
+    dims, more = (bosons, ()) if bosons else _dims(variables, chosen.scope, size)
     content = replace(
         content,
         dims=dims,
@@ -151,7 +151,10 @@ def _by_name(found: Iterable[Variable]) -> dict[str, Variable]:
     return variables
 
 
-def _check_format_version(variable: Variable) -> None:
+def _format_version(variable: Variable | None) -> int:
+    """It is 0 in a file that pptcore did not write."""
+    if variable is None:
+        return 0
     found = _whole_numbers(variable)
     if len(found) != 1 or found[0] < 1:
         raise InputError("its format_version is not a positive integer")
@@ -160,6 +163,19 @@ def _check_format_version(variable: Variable) -> None:
             f"it has format version {found[0]}, and this pptcore reads up to {FORMAT_VERSION}; "
             "upgrade pptcore"
         )
+    return found[0]
+
+
+def _bosons(top: dict[str, Variable], name: str, size: int) -> Bosons | None:
+    """Where a file has several states, their variables end in numbers: rho_2 and bosons_2."""
+    if (variable := top.get("bosons" + "".join(re.findall("_[0-9]+$", name)))) is None:
+        return None
+    with located(f"variable {quote(variable.name)}"):
+        if len(numbers := _whole_numbers(variable)) != 2:
+            raise InputError("it must hold the number of bosons and the dimension of each")
+        if (bosons := Bosons(*numbers)).full_ranks[0] != size:
+            raise InputError(f"{bosons} does not fit a {size}x{size} matrix")
+    return bosons
 
 
 def _joined(real: Variable, imaginary: Variable) -> Variable:

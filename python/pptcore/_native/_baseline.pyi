@@ -14,10 +14,27 @@ from numpy.typing import NDArray
 from .._support import ComplexArray, Dims, RealArray
 
 _Poll: TypeAlias = Callable[[], None]
-_Cones: TypeAlias = Sequence[tuple[Sequence[int], int]]  # The parties transposed, and the rank.
+_Cones: TypeAlias = Sequence[tuple[Sequence[int], int, BosonicMap | None]]
 _WithParties: TypeAlias = Sequence[tuple[Sequence[int], ComplexArray]]
 
 def register_bytes() -> int: ...
+
+# The cones of bosons.
+
+class SparseMap:
+    def __init__(
+        self,
+        from_size: int,
+        to_size: int,
+        sources: NDArray[np.integer],
+        targets: NDArray[np.integer],
+        weights: RealArray,
+    ) -> None: ...
+
+class BosonicMap:
+    def __init__(
+        self, to_state: SparseMap, transpose: SparseMap, blocks: Sequence[RealArray]
+    ) -> None: ...
 
 # The rank search.
 
@@ -31,7 +48,9 @@ class SearchSettings:
     filter: bool = ...
     floor: float
     max_iterations: int
+    tolerance: float = ...
     patience: int = ...
+    group: Sequence[Sequence[ComplexArray]] = ...
 
 class SearchResult:
     ending: int  # 0 converged, 1 stalled, 2 reached the iteration limit.

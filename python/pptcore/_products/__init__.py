@@ -1,5 +1,6 @@
 """Product vectors: minima over them, those in a subspace, and conjugate pairs."""
 
+from .bosonic import in_symmetric_subspace, of_bosons
 from .equations import Equations
 from .factors import Products, repeats
 from .minimum import ProductMinimum, local_minima, minimize_product

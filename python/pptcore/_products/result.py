@@ -47,6 +47,7 @@ class ProductVectors:
     note: str
     margin: Margin
     _factors: tuple[ComplexArray, ...] | None = field(default=None, kw_only=True)
+    _vectors: ComplexArray | None = field(default=None, kw_only=True)
 
     @property
     def factors(self) -> tuple[NDArray[np.complex128], ...]:
@@ -55,8 +56,8 @@ class ProductVectors:
 
     @property
     def vectors(self) -> ComplexArray:
-        """One unit vector a row."""
-        return kron_rows(self.a, self.b)
+        """One unit vector a row, in the basis of the state."""
+        return kron_rows(self.a, self.b) if self._vectors is None else self._vectors
 
     def __repr__(self) -> str:
         return (

@@ -57,7 +57,7 @@ def _transposition(dims: Dims, side: Parties) -> NDArray[Any]:
 def _derivative(x: ComplexArray, dims: Dims, ranks: Ranks, symmetric: int) -> RealArray:
     """Of the kernel blocks, or of the first along matrices with the symmetry."""
     size, rows = len(x), []
-    for side, rank in cones_of(dims, ranks):
+    for side, rank, _ in cones_of(dims, ranks):
         kernel = eigh(transposed(x, dims, side))[1][:, : size - rank]
         forms = np.einsum("ip,jq->pqij", (1 + 1j) * kernel, kernel.conj())
         coordinates = hermitian_coordinates(forms.reshape(-1, size, size))

@@ -14,7 +14,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._splitting import Component, extremal_parts
-from .._state import State, dagger, locally_mapped, on_supports, svd, swap_sides, transpose_b
+from .._state import (
+    State,
+    dagger,
+    locally_mapped,
+    on_supports,
+    state_of,
+    svd,
+    swap_sides,
+    transpose_b,
+    unconstrained_dimension,
+)
 from .._support import NoStateFound, Ranks
 from . import checker
 from .checker import NO_SIDE, SIDE_A, SIDE_B, Matrix, identity
@@ -61,7 +71,7 @@ class Part:
 
 
 def least_face_dimension(ranks: Ranks, size: int) -> int:
-    return max(1, size**2 - sum(size**2 - rank**2 for rank in ranks))
+    return max(1, unconstrained_dimension(size, ranks))
 
 
 def _unmapped(matrix: Matrix, state: State, bounds: Data | None = None) -> Part:
@@ -172,7 +182,7 @@ def _split(state: State, rng: np.random.Generator) -> list[Part]:
     filtered = on_supports(state)
     pieces = _extremal_pieces(filtered.state, rng)
     maps = [rounded(dagger(each)) for each in filtered.maps]
-    return [_on_supports(State(x.rho, x.dims), x.weight, rng).mapped(*maps) for x in pieces]
+    return [_on_supports(state_of(x.rho, x.dims), x.weight, rng).mapped(*maps) for x in pieces]
 
 
 def _simple_vector(x: NDArray[Any]) -> Matrix:
@@ -188,7 +198,7 @@ def _exact_products(state: State, exact: Matrix, rng: np.random.Generator) -> li
     """The exact matrix as a sum of product projectors, if those have simple entries."""
     parts = []
     for piece in _extremal_pieces(state, rng):
-        sides = State(piece.rho, piece.dims).local
+        sides = state_of(piece.rho, piece.dims).local
         maps = tuple(_simple_vector(side.vectors[:, -1]) for side in sides)
         weight = Fraction(piece.weight).limit_denominator(_MAX_DENOMINATOR)
         matrix = identity(1) * weight / math.prod(each.inner(each) for each in maps)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from .._files import system_arrays
 from .._separability import AnyDecomposition, Decomposition, Witness
-from .._state import State
+from .._state import Bosons, State
 from .examination import Outcome, Report
 
 
@@ -16,14 +17,17 @@ def proof_arrays(
     state: State, witness: Witness | None, terms: AnyDecomposition | None
 ) -> dict[str, Any]:
     """The state, and what there is of evidence about it."""
-    arrays: dict[str, Any] = {"rho": state.rho, "dims": np.array(state.dims, dtype=np.int64)}
+    arrays: dict[str, Any] = {"rho": state.rho, **system_arrays(state.system)}
     if witness is not None:
         arrays |= {"witness": witness.matrix, "value": witness.value, "proved": witness.proved}
     if witness is not None and (pauli := witness.pauli):
         arrays |= {"pauli": np.array(list(pauli)), "coefficients": np.array(list(pauli.values()))}
     if terms is not None:
         arrays |= {"weights": terms.weights, "error": terms.error}
-        if isinstance(terms, Decomposition):
+        if isinstance(state.system, Bosons):
+            arrays |= {"vectors": terms.vectors}
+            arrays |= {"a": terms.a} if isinstance(terms, Decomposition) else {}
+        elif isinstance(terms, Decomposition):
             arrays |= zip(ascii_lowercase, terms.factors, strict=False)
         else:
             sides = [[party in side for party in range(len(state.dims))] for side in terms.cuts]

@@ -14,6 +14,7 @@ from .._search import SearchResult, polished_state
 from .._separability import Separability, out_of_time, verdict_on
 from .._state import (
     State,
+    System,
     as_count,
     as_input,
     as_seed,
@@ -21,11 +22,11 @@ from .._state import (
     as_tolerance,
     reduced,
     regrouped,
+    state_of,
     unskewed,
     with_parties,
 )
 from .._support import (
-    Dims,
     InputError,
     MissingExtraError,
     NoStateFound,
@@ -42,11 +43,11 @@ _FIRST_VERDICT_SHARE = 0.1
 class PartyOptions(NamedTuple):
     """--dims, --cut and --keep. Both count the parties of the whole state, from 1."""
 
-    dims: Dims | None
+    dims: System | None
     cut: Sequence[int] | None
     keep: Sequence[int] | None
 
-    def applied_to(self, given: Any) -> tuple[Any, Dims | None]:
+    def applied_to(self, given: Any) -> tuple[Any, System | None]:
         """The state that they make of it, and the dims to pass along."""
         dims, cut, keep = self
         if keep is not None:
@@ -56,7 +57,7 @@ class PartyOptions(NamedTuple):
             cut = cut and [1 + keep.index(party) for party in cut]
         if cut is not None:
             return regrouped(given, dims, cut, first=1), None
-        if dims is not None and len(dims) > 2:
+        if isinstance(dims, tuple) and len(dims) > 2:
             return with_parties(given, dims), None
         return given, dims
 
@@ -111,11 +112,11 @@ def examine(given: Any, request: Request) -> Report:
     chosen, dims = request.parties.applied_to(given)
     # The stated error is that of the file's entries, of which a partial trace adds up several.
     terms = len(given.rho) // len(as_input(chosen).matrix) if request.parties.keep else 1
-    subject = state = as_state(chosen, dims, request.tol and request.tol * terms)
+    subject = state = as_state(chosen, dims, request.tol and request.tol * terms, bosons=True)
     polished, notes = None, []
     if request.polish:
         polished = polished_state(state, request.ranks)
-        subject = State(polished.rho, state.dims, assumptions=state.assumptions)
+        subject = state_of(polished.rho, state.system, state.assumptions)
         notes.append(
             "the verdict is about the matrix as given; all else is about the polished state, "
             f"which is {np.linalg.norm(polished.rho - state.rho):.0e} away "

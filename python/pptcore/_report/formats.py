@@ -13,9 +13,9 @@ from .._classify import Classification
 from .._files import STANDARD_INPUT
 from .._products import ProductVectors
 from .._separability import AnyDecomposition, Witness, out_of_time
-from .._state import cut_name, cuts, dims_text
+from .._state import Bosons, cut_name, cuts, dims_text, is_two_parties
 from .._support import OutOfTime, count_and_span, inf_as_text, padded, printable, ranks_text
-from .._tables import PAIR_COLUMNS, SEPARATOR
+from .._tables import PAIR_COLUMNS, SEPARATOR, as_list
 from .examination import Outcome, Report
 
 REPORT_FORMATS = ("table", "json", "csv")
@@ -63,9 +63,11 @@ def evidence_record(witness: Witness | None, terms: AnyDecomposition | None) -> 
 
 
 def _cuts_record(found: Classification) -> dict[str, Any]:
-    if len(found.dims) == 2:
+    if is_two_parties(system := found.dims):
         return {}
-    _, *each_cut = zip(cuts(len(found.dims)), found.ranks, found.negativities, strict=True)
+    firsts = (tuple(range(count)) for count in range(len(found.ranks)))
+    sides = firsts if isinstance(system, Bosons) else cuts(len(system))
+    _, *each_cut = zip(sides, found.ranks, found.negativities, strict=True)
     return {
         "cuts": [
             {"parties": [party + 1 for party in side], "rank": rank, "negativity": negativity}
@@ -140,7 +142,11 @@ def labelled_lines(lines: Sequence[tuple[str, str]], width: int = 16) -> str:
 
 def _cut_lines(record: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for cut in record.get("cuts", ()):
-        name = cut_name(tuple(party - 1 for party in cut["parties"]), len(record["dims"]))
+        side = tuple(party - 1 for party in cut["parties"])
+        if isinstance(system := record["dims"], Bosons):
+            name = f"{len(side)}|{system.parties - len(side)}"
+        else:
+            name = cut_name(side, len(system))
         yield f"cut {name}", f"rank {cut['rank']}, negativity {cut['negativity']:.6g}"
 
 
@@ -201,7 +207,7 @@ def _csv_row(record: dict[str, Any], columns: Sequence[str]) -> dict[str, object
     row = record | {"notes": "; ".join(record.get("notes", ()))}
     if "dims" in record:
         for key, names in PAIR_COLUMNS.items():
-            row[key] = SEPARATOR.join(map(str, record[key]))
+            row[key] = SEPARATOR.join(map(str, as_list(record[key])))
             row |= {} if "cuts" in record else dict(zip(names, record[key], strict=True))
         for key in ("image", "kernel", "witness", "decomposition"):
             row |= {f"{key}_{name}": value for name, value in (record[key] or {}).items()}
@@ -225,6 +231,8 @@ def formatted(records: Sequence[dict[str, Any]], format: str, *, several: bool) 
     if format == "table":
         return _table(records) if several else _lines(records[0])
     if not several:
-        return json.dumps(records[0], indent=2, allow_nan=False) + "\n"
-    lines = ",\n".join(f"  {json.dumps(record, allow_nan=False)}" for record in records)
+        return json.dumps(records[0], indent=2, allow_nan=False, default=str) + "\n"
+    lines = ",\n".join(
+        f"  {json.dumps(record, allow_nan=False, default=str)}" for record in records
+    )
     return f"[\n{lines}\n]\n"

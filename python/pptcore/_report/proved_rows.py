@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from .._proofs import Certificate, Entries, prove_type
 from .._search import search
-from .._state import dims_text
+from .._state import as_dims, dims_text
 from .._support import (
     ComplexArray,
     Dims,
@@ -77,7 +77,8 @@ def _candidates(stored: _RowStates, seed: int) -> Iterator[ComplexArray]:
     """At the lowest ranks a typical extremal state may be too hard, unlike one with rho = rho^P."""
     yield from stored.states
     row = stored.row
-    if row.face_dim == 1 and row.local_ranks == row.dims and row.ranks == (sum(row.dims) - 2,) * 2:
+    dims = as_dims(row.dims)
+    if row.face_dim == 1 and row.local_ranks == dims and row.ranks == (sum(dims) - 2,) * 2:
         with suppress(NoStateFound, OutOfTime):
             yield search(
                 row.dims, row.ranks, seed=seed, symmetric=True, extremal=True, full_local_ranks=True
@@ -87,12 +88,12 @@ def _candidates(stored: _RowStates, seed: int) -> Iterator[ComplexArray]:
 def _best_proof(
     seed: int, seconds: float, verdicts: bool, stored: _RowStates
 ) -> tuple[Certificate, Entries]:
-    results = []
+    results, dims = [], as_dims(stored.row.dims)
     with time_limit(seconds):
         for rho in _candidates(stored, seed):
-            results.append(prove_type(rho, stored.row.dims, stored.row, seed, verdict=verdicts))
+            results.append(prove_type(rho, dims, stored.row, seed, verdict=verdicts))
             entries = results[-1][1]
-            if entries.face and ((entries.image and entries.kernel) or len(stored.row.dims) > 2):
+            if entries.face and ((entries.image and entries.kernel) or len(dims) > 2):
                 break
     return max(results, key=lambda result: result[1])
 

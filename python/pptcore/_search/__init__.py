@@ -4,6 +4,7 @@
 """
 
 from .attempt import LONG_PATIENCE, Plan, run_attempt
+from .groups import as_group, irreducible
 from .many import BatchSearch, SearchBatch, search_many
 from .plans import as_requirements, survey_attempt
 from .polishing import polish, polished_state

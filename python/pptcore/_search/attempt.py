@@ -9,9 +9,19 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from .._native import core
-from .._state import cones_of, dagger, locally_mapped, marginals
+from .._state import (
+    Bosons,
+    System,
+    bosonic_cones,
+    cones_of,
+    dagger,
+    locally_mapped,
+    marginals,
+    size_of,
+)
 from .._support import ComplexArray, Dims, Ranks, checkpoint, lazy, memory_for, thread_count
-from .starts import grown_circuit
+from .groups import Group
+from .starts import bosonic_start, grown_circuit
 
 Kind = Literal["generic", "unfiltered", "real", "symmetric", "circuit", "embedded", "given"]
 
@@ -39,7 +49,7 @@ class Plan:
     lets the ranks drop. ``patience`` is the iterations allowed for halving the error.
     """
 
-    dims: Dims
+    dims: System
     ranks: Ranks
     kind: Kind
     paper: bool = False
@@ -48,11 +58,12 @@ class Plan:
     filter: bool = True
     floor: float = FLOOR
     patience: int = USUAL_PATIENCE
+    group: Group | None = None
 
     @lazy
     def settings(self) -> core.SearchSettings:
-        return core.SearchSettings(
-            dims=self.dims,
+        settings = core.SearchSettings(
+            dims=(size_of(self.dims),) if isinstance(self.dims, Bosons) else self.dims,
             cones=cones_of(self.dims, self.ranks),
             paper_method=self.paper,
             real=self.real or self.symmetric,
@@ -61,7 +72,22 @@ class Plan:
             floor=self.floor,
             max_iterations=3000 if self.paper else 10 * self.patience,
             patience=self.patience,
+            group=self.group.representations if self.group else [],
         )
+        if isinstance(self.dims, Bosons):
+            settings.tolerance += bosonic_cones(self.dims).rounding(self.ranks)
+        return settings
+
+    def to_core(self, rho: ComplexArray) -> ComplexArray:
+        """A matrix in the coordinates in which the core searches."""
+        if isinstance(self.dims, Bosons):
+            return bosonic_cones(self.dims).coordinates(rho)
+        return locally_mapped(rho, *map(dagger, self.group.frames)) if self.group else rho
+
+    def from_core(self, matrix: ComplexArray) -> ComplexArray:
+        if isinstance(self.dims, Bosons):
+            return bosonic_cones(self.dims).state(matrix)
+        return locally_mapped(matrix, *self.group.frames) if self.group else matrix
 
 
 class Attempt(NamedTuple):
@@ -79,7 +105,7 @@ class Attempt(NamedTuple):
 
 
 def _memory(plan: Plan, size: int) -> tuple[int, str, str]:
-    nullities = [size - rank for rank in plan.ranks]
+    nullities = [max(size - rank, 0) for rank in plan.ranks]
     needed = _BYTES_PER_ENTRY * size**2
     needed += _BYTES_PER_KERNEL_ENTRY * sum((size + k) * k for k in nullities[2:])
     if plan.paper:
@@ -94,25 +120,30 @@ def _in_core(
     found = core.search(
         plan.settings, seed=seed, attempt=index, start=start, threads=threads, poll=checkpoint
     )
-    return Attempt(plan.kind, _ENDINGS[found.ending], found.iterations, found.residual, found.rho)
+    rho = plan.from_core(found.rho)
+    return Attempt(plan.kind, _ENDINGS[found.ending], found.iterations, found.residual, rho)
 
 
 def _converge(plan: Plan, seed: int, index: int, start: ComplexArray | None) -> Attempt:
     checkpoint()
-    size = math.prod(plan.dims)
+    size = size_of(plan.dims)
+    if start is not None:
+        start = plan.to_core(start)
+    elif isinstance(plan.dims, Bosons):
+        start = bosonic_start(size, np.random.default_rng([seed, index]))
     if size < _LARGE_SIZE and not plan.paper:
         return _in_core(plan, seed, index, start, 1)
     with memory_for(*_memory(plan, size)):
         return _in_core(plan, seed, index, start, thread_count())
 
 
-def _finished_on_supports(plan: Plan, attempt: Attempt) -> Attempt:
+def _finished_on_supports(plan: Plan, dims: Dims, attempt: Attempt) -> Attempt:
     """Finish a state that lies almost within smaller local spaces.
 
     Near such states the error is quadratic in the distance, so the search stops 1e-7 short of one,
     where a matrix has the wanted ranks to rounding and yet belongs to no type.
     """
-    spectra = [np.linalg.eigh(side) for side in marginals(attempt.rho, plan.dims)]
+    spectra = [np.linalg.eigh(side) for side in marginals(attempt.rho, dims)]
     if min(values[0] for values, _ in spectra) > _LOCAL_ZERO:
         return attempt
     supports = (vectors[:, values > _LOCAL_ZERO] for values, vectors in spectra)
@@ -121,20 +152,21 @@ def _finished_on_supports(plan: Plan, attempt: Attempt) -> Attempt:
     return finish._replace(iterations=attempt.iterations + finish.iterations)
 
 
-def ends_with_full_local_ranks(plan: Plan) -> bool:
+def ends_with_full_local_ranks(plan: Plan, dims: Dims) -> bool:
     """By counting, or for two parties because filtered starts at these ranks always do."""
-    if len(plan.dims) == 2:
-        return plan.filter and min(plan.ranks) >= sum(plan.dims) - 2
-    size = math.prod(plan.dims)
-    return plan.floor > 0 and max(plan.ranks) > size - size // max(plan.dims)
+    if len(dims) == 2 and plan.group is None:
+        return plan.filter and min(plan.ranks) >= sum(dims) - 2
+    size = math.prod(dims)
+    return plan.floor > 0 and max(plan.ranks) > size - size // max(dims)
 
 
 def run_attempt(plan: Plan, seed: int, index: int, start: ComplexArray | None = None) -> Attempt:
     """The same plan, seed and index give the same attempt."""
+    if isinstance(dims := plan.dims, Bosons):
+        return _converge(plan, seed, index, start)
     if plan.kind == "circuit":
-        rng = np.random.default_rng([seed, index])
-        start = grown_circuit(plan.dims, plan.ranks[0], rng)
+        start = grown_circuit(dims, plan.ranks[0], np.random.default_rng([seed, index]))
     attempt = _converge(plan, seed, index, start)
-    if attempt.converged and not ends_with_full_local_ranks(plan) and plan.kind != "given":
-        return _finished_on_supports(plan, attempt)
+    if attempt.converged and not ends_with_full_local_ranks(plan, dims) and plan.kind != "given":
+        return _finished_on_supports(plan, dims, attempt)
     return attempt

@@ -14,17 +14,20 @@ from numpy.typing import NDArray
 from .._native import core
 from .._state import (
     FACE_ZERO,
+    Bosons,
+    System,
     as_count,
-    as_dims,
     as_ranks,
     as_seconds,
     as_seed,
+    as_system,
     cones_of,
+    local_dims,
     marginals,
+    size_of,
 )
 from .._support import (
     ComplexArray,
-    Dims,
     InputError,
     NoStateFound,
     OutOfTime,
@@ -62,7 +65,7 @@ class SearchBatch:
     rho
         The density matrices, of unit trace, in an array of shape (count, N, N).
     dims
-        The dimension of each party.
+        The dimension of each party, or the `Bosons`.
     ranks
         The ranks that were asked for. With ``exact=False`` they are upper bounds.
     seed
@@ -70,7 +73,7 @@ class SearchBatch:
     """
 
     rho: ComplexArray = field(repr=False)
-    dims: Dims
+    dims: System
     ranks: Ranks
     seed: int
 
@@ -84,22 +87,23 @@ def _suits_lanes(finder: RankSearch) -> bool:
 
     Where the ranks are far apart, most starts touch the floor, and a lane cannot recover from that.
     """
-    plan, size = finder.plans[0], math.prod(finder.dims)
-    generic = plan.kind in ("generic", "real") and finder.required.exact and len(plan.dims) == 2
+    if isinstance(dims := finder.dims, Bosons):
+        return False
+    plan, size = finder.plans[0], math.prod(dims)
+    generic = plan.kind in ("generic", "real") and finder.required.exact and len(dims) == 2
     small = size <= _MOST_SIZE and math.prod(size - rank for rank in finder.ranks) <= _MOST_COUPLING
     near = 2 * (finder.ranks[0] - finder.ranks[1]) ** 2 <= size
-    return generic and small and near and ends_with_full_local_ranks(plan)
+    return generic and small and near and ends_with_full_local_ranks(plan, dims)
 
 
 def _clearly_as_required(finder: RankSearch, states: ComplexArray) -> NDArray[np.bool_]:
     """Which states pass a quick test. The others are left to single searches."""
-    good = np.ones(len(states), dtype=bool)
+    good, dims = np.ones(len(states), dtype=bool), local_dims(finder.dims)
     if finder.required.full_local_ranks:
-        for stack in marginals(states, finder.dims):
+        for stack in marginals(states, dims):
             good &= np.linalg.eigvalsh(stack)[:, 0] > _CLEARLY_NONZERO
     if finder.required.extremal:
-        cones = cones_of(finder.dims, finder.ranks)
-        pivots = core.least_face_pivots(states, finder.dims, cones, poll=checkpoint)
+        pivots = core.least_face_pivots(states, dims, cones_of(dims, finder.ranks), poll=checkpoint)
         good &= (pivots[:, 0] < FACE_ZERO / 10) & (pivots[:, 1] > _CLEARLY_NONZERO)
     return good
 
@@ -110,7 +114,7 @@ def _fill(finder: RankSearch, seed: int, first: int, out: ComplexArray) -> None:
     found = np.zeros(len(out), dtype=bool)
     if _suits_lanes(finder):
         settings = core.SearchSettings(
-            dims=finder.dims,
+            dims=local_dims(finder.dims),
             cones=cones_of(finder.dims, finder.ranks),
             real=finder.required.real,
             floor=FLOOR,
@@ -134,16 +138,16 @@ class BatchSearch:
 
     def __init__(
         self,
-        dims: Dims,
+        dims: System,
         ranks: Ranks | int,
         count: int,
         seed: int | None,
         timeout: float | None,
         required: Requirements,
     ) -> None:
-        dims = as_dims(dims)
+        dims = as_system(dims)
         ranks, count, self._seed = as_ranks(ranks, dims), as_count(count, "count"), as_seed(seed)
-        self._seconds, size = as_seconds(timeout, "timeout"), math.prod(dims)
+        self._seconds, size = as_seconds(timeout, "timeout"), size_of(dims)
         self._finder = rank_search(dims, ranks, required)
         require_memory(16 * count * size**2, f"a count of {count:,}", "ask for fewer at a time")
         self._states, self._done = np.empty((count, size, size), np.complex128), 0
@@ -177,7 +181,7 @@ class BatchSearch:
 
 
 def search_many(
-    dims: Dims,
+    dims: System,
     ranks: Ranks | int,
     count: int,
     *,
@@ -201,7 +205,7 @@ def search_many(
     Parameters
     ----------
     dims
-        The dimension of each party.
+        The dimension of each party, or the `Bosons`.
     ranks
         The ranks of each state and of its partial transposes, as for `search`.
     count

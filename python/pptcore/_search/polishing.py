@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._state import Spectrum, State, as_ranks, as_state
-from .._support import Dims, NoStateFound, Ranks
+from .._state import Spectrum, State, System, as_ranks, as_state, cone_sizes, state_of
+from .._support import NoStateFound, Ranks
 from .attempt import LONG_PATIENCE, Plan, run_attempt
 from .restarts import SearchResult
 
@@ -28,7 +28,7 @@ def _apparent_rank(side: Spectrum) -> int:
 
 def polish(
     rho: Any,
-    dims: Dims | None = None,
+    dims: System | None = None,
     *,
     ranks: Ranks | int | None = None,
     tol: float | None = None,
@@ -49,8 +49,8 @@ def polish(
     rho
         A matrix that is PPT within its error, or an object that holds one, such as a loaded state.
     dims
-        The dimension of each party, in the order of ``np.kron``. It may be left out if ``rho``
-        carries it, or for two equal parties.
+        The dimension of each party, in the order of ``np.kron``, or the `Bosons`. It may be left
+        out if ``rho`` carries it, or for two equal parties.
     ranks
         The ranks to reach, as for `search`. By default, eigenvalues that the error could explain
         count as zero, up to the widest gap near it. If no state of those ranks is near, slightly
@@ -81,7 +81,7 @@ def polish(
     >>> polish(search((3, 3), (5, 5), seed=1).rho.round(4)).ranks
     (5, 5)
     """
-    return polished_state(as_state(rho, dims, tol), ranks)
+    return polished_state(as_state(rho, dims, tol, bosons=True), ranks)
 
 
 def polished_state(state: State, ranks: Ranks | int | None) -> SearchResult:
@@ -90,10 +90,11 @@ def polished_state(state: State, ranks: Ranks | int | None) -> SearchResult:
         state = state.with_error(max(state.error.worst, state.error.suggested.coarse), state.error)
     state.require_ppt()
     if ranks is not None:
-        return _moved_to(state, as_ranks(ranks, state.dims))
+        return _moved_to(state, as_ranks(ranks, state.system))
     apparent = list(map(_apparent_rank, state.spectra))
     # Eigenvalues that a solver left near zero may be needed to hold up the small ones above them.
-    *lower, last = (tuple(min(x + more, state.size) for x in apparent) for more in _MORE_RANKS)
+    sides = list(zip(apparent, cone_sizes(state.system), strict=True))
+    *lower, last = (tuple(min(x + more, size) for x, size in sides) for more in _MORE_RANKS)
     for ranks in lower:
         with suppress(NoStateFound):
             return _moved_to(state, ranks)
@@ -101,7 +102,7 @@ def polished_state(state: State, ranks: Ranks | int | None) -> SearchResult:
 
 
 def _moved_to(state: State, ranks: Ranks) -> SearchResult:
-    dims = state.dims
+    dims = state.system
     real = not state.rho.imag.any()
     plan = Plan(dims, ranks, "given", real=real, filter=False, floor=0.0, patience=LONG_PATIENCE)
     attempt = run_attempt(plan, 0, 0, state.rho)
@@ -112,7 +113,7 @@ def _moved_to(state: State, ranks: Ranks) -> SearchResult:
     error = max(state.size * state.tol, *map(float, dropped), 1e-14)
     # Where the rank conditions are degenerate, the nearest exact state is the root of that away.
     allowed = max(_MAX_MOVE * error, math.sqrt(error))
-    if not attempt.converged or moved > allowed or State(attempt.rho, dims).ranks != ranks:
+    if not attempt.converged or moved > allowed or state_of(attempt.rho, dims).ranks != ranks:
         raise NoStateFound(
             f"found no state of ranks {ranks} near rho: the attempt {attempt.ending} "
             f"at distance {moved:.1e}, with residual {attempt.residual:.1e}; "

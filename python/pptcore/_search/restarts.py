@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
@@ -15,18 +16,22 @@ from .. import _face, bounds
 from .._state import (
     SEARCH_NONZERO,
     SEARCH_ZERO,
+    Bosons,
     State,
-    as_dims,
-    as_matrix,
+    System,
+    as_matrix_of_system,
     as_ranks,
     as_seconds,
     as_seed,
+    as_system,
     dims_text,
+    local_dims,
     scaled_hermitian,
+    size_of,
+    state_of,
 )
 from .._support import (
     ComplexArray,
-    Dims,
     InputError,
     NoStateFound,
     OutOfTime,
@@ -38,6 +43,7 @@ from .._support import (
     time_limit,
 )
 from .attempt import FLOOR, Attempt, Plan, run_attempt
+from .groups import as_group
 from .plans import Requirements, as_requirements, search_plans
 
 
@@ -52,7 +58,7 @@ class SearchResult:
     rho
         The density matrix, of unit trace.
     dims
-        The dimension of each party.
+        The dimension of each party, or the `Bosons`.
     ranks
         The ranks of ``rho`` and of its partial transposes, in the order of `bounds.cuts`.
     iterations
@@ -69,7 +75,7 @@ class SearchResult:
     """
 
     rho: ComplexArray = field(repr=False)
-    dims: Dims
+    dims: System
     ranks: Ranks
     iterations: int
     attempts: int
@@ -89,14 +95,15 @@ _Outcome: TypeAlias = tuple[Attempt, Ranks | str]
 def _gap_ranks(state: State) -> Ranks | None:
     """The ranks, if every eigenvalue is clearly zero or clearly positive."""
     for side in state.spectra:
-        if np.any((np.abs(side.values) >= SEARCH_ZERO) & (side.values <= SEARCH_NONZERO)):
+        zero = max(SEARCH_ZERO, side.error)
+        if np.any((np.abs(side.values) >= zero) & (side.values <= max(SEARCH_NONZERO, 10 * zero))):
             return None
     return state.ranks
 
 
 def _finished_at_lower_ranks(plan: Plan, attempt: Attempt) -> Attempt:
     """Finish an attempt that is heading for lower ranks, which it would approach only slowly."""
-    state = State(attempt.rho, plan.dims)
+    state = state_of(attempt.rho, plan.dims)
     if attempt.converged and _gap_ranks(state):
         return attempt
     small = max(100 * SEARCH_NONZERO, 10 * attempt.residual)
@@ -112,10 +119,12 @@ def _ranks_or_failure(plan: Plan, attempt: Attempt, required: Requirements) -> R
     """The ranks of an acceptable state, or else what the attempt did."""
     if not attempt.converged:
         return attempt.ending
+    if plan.group is not None and not plan.group.leaves_invariant(attempt.rho):
+        return "ended on a state that is not invariant"
     ranks_proved = plan.floor >= FLOOR and not plan.paper  # By a Cholesky factorization.
     if ranks_proved and not (required.extremal or required.full_local_ranks):
         return plan.ranks
-    state = State(attempt.rho, plan.dims)
+    state = state_of(attempt.rho, plan.dims)
     ranks = plan.ranks if ranks_proved else _gap_ranks(state)
     if ranks is None:
         return "ended without a clear rank"
@@ -125,7 +134,7 @@ def _ranks_or_failure(plan: Plan, attempt: Attempt, required: Requirements) -> R
         return ranks
     with single_threaded_blas():
         if required.full_local_ranks:
-            if state.local_ranks != plan.dims:
+            if state.local_ranks != local_dims(plan.dims):
                 return f"ended on local ranks {ranks_text(state.local_ranks)}"
             if not state.local_margin.clear:
                 return "ended without clear local ranks"
@@ -138,7 +147,12 @@ def _ranks_or_failure(plan: Plan, attempt: Attempt, required: Requirements) -> R
     return ranks
 
 
-def _refuse_impossible(dims: Dims, ranks: Ranks, required: Requirements) -> None:
+def _refuse_impossible(dims: System, ranks: Ranks, required: Requirements) -> None:
+    if isinstance(dims, Bosons) and (required.paper or required.symmetric):
+        option = "method='paper'" if required.paper else "symmetric=True, which means rho = rho^P,"
+        raise InputError(f"{option} is not for bosons")
+    if required.paper and required.group is not None:
+        raise InputError("invariant_under needs method='block'")
     if required.symmetric and len(set(ranks)) > 1:
         raise InputError(f"symmetric=True means rho = rho^P, so the ranks must be equal: {ranks}")
     if required.extremal and required.exact and not bounds.may_be_extremal(dims, ranks):
@@ -146,15 +160,17 @@ def _refuse_impossible(dims: Dims, ranks: Ranks, required: Requirements) -> None
             f"no state of ranks {ranks} is extremal: its face has dimension at least "
             f"{bounds.face_bound(dims, ranks)}"
         )
-    if required.full_local_ranks and min(ranks) < max(dims):
+    if required.full_local_ranks and min(ranks) < max(local_dims(dims)):
         raise NoStateFound(
             f"no PPT state of ranks {ranks} has full local ranks: no local rank can exceed "
             f"{min(ranks)}"
         )
+    if required.group and required.exact and (cause := required.group.impossible(ranks)):
+        raise NoStateFound(f"no state of ranks {ranks} commutes with invariant_under: {cause}")
 
 
-def _as_start(start: Any, dims: Dims) -> ComplexArray:
-    hermitian, _, asymmetry = scaled_hermitian(as_matrix(start, dims, "start")[0])
+def _as_start(start: Any, dims: System) -> ComplexArray:
+    hermitian, _, asymmetry = scaled_hermitian(as_matrix_of_system(start, dims, "start")[0])
     if asymmetry > 1e-2 or not np.trace(hermitian).real > 0:
         raise InputError("start must be a Hermitian matrix of positive trace")
     return hermitian
@@ -163,9 +179,9 @@ def _as_start(start: Any, dims: Dims) -> ComplexArray:
 class RankSearch:
     """The attempts for one kind of state. Requirements that no state meets are refused at once."""
 
-    def __init__(self, dims: Dims, ranks: Ranks, required: Requirements) -> None:
+    def __init__(self, dims: System, ranks: Ranks, required: Requirements) -> None:
         self.dims, self.ranks, self.required = dims, ranks, required
-        self._limit = required.max_attempts or max(4, min(100, 130_000 // math.prod(dims) ** 2))
+        self._limit = required.max_attempts or max(4, min(100, 130_000 // size_of(dims) ** 2))
         _refuse_impossible(dims, ranks, required)
         self.plans = search_plans(dims, ranks, required)
 
@@ -200,6 +216,7 @@ class RankSearch:
 
     def failure(self, failures: list[tuple[str, float]], ending: str) -> NoStateFound:
         text = f"found no {dims_text(self.dims)} state of ranks {ranks_text(self.ranks)} as asked "
+        text += "and invariant under the unitaries, " * (self.required.group is not None)
         text += f"in {len(failures)} attempts{ending}"
         if failures:
             tally = Counter(what for what, _ in failures).most_common()
@@ -213,7 +230,7 @@ rank_search = lru_cache(maxsize=256)(RankSearch)
 
 
 def search(
-    dims: Dims,
+    dims: System,
     ranks: Ranks | int,
     *,
     seed: int | None = None,
@@ -223,6 +240,7 @@ def search(
     full_local_ranks: bool = False,
     real: bool = False,
     symmetric: bool = False,
+    invariant_under: Sequence[Sequence[Any]] | None = None,
     start: Any = None,
     max_attempts: int | None = None,
     timeout: float | None = None,
@@ -241,10 +259,12 @@ def search(
     Parameters
     ----------
     dims
-        The dimension of each party, such as (3, 4) or (2, 2, 2). N is their product.
+        The dimension of each party, such as (3, 4) or (2, 2, 2). N is their product. With `Bosons`
+        the state is in their Dicke basis.
     ranks
         The ranks (m, n) of rho and of its partial transpose rho^P; for more parties, one for each
-        of `bounds.cuts`. One integer stands for all.
+        of `bounds.cuts`; for bosons, one for each number that is transposed. One integer stands
+        for all.
     seed
         An integer from 0 to 2**64 - 1. By default a new one is drawn, which the result reports.
         A seed gives the same state on any number of threads. Another release or processor rounds
@@ -263,6 +283,10 @@ def search(
         Search among real matrices.
     symmetric
         Search among real matrices that equal all their partial transposes, at equal ranks.
+    invariant_under
+        Products of local unitaries, such as ``[(U_A, U_B), (V_A, V_B)]``, each with one matrix for
+        each party. The state commutes with all of them, to 1e-10, and so with the group that they
+        generate. For bosons all matrices of a product must be the same.
     start
         A Hermitian matrix of positive trace to begin from, in a single attempt.
     max_attempts
@@ -279,7 +303,8 @@ def search(
     ------
     NoStateFound
         If no attempt succeeds, which does not prove that there is no such state; or at once, if
-        the ranks rule out ``extremal`` or ``full_local_ranks``. The message says which.
+        the ranks rule out ``extremal``, ``full_local_ranks`` or ``invariant_under``. The message
+        says which.
     InputError
         If an argument is not valid.
     TooLargeError
@@ -296,16 +321,25 @@ def search(
     4
     >>> search((2, 2, 2), (6, 6, 7, 8), seed=1, extremal=True).ranks
     (6, 6, 7, 8)
+    >>> flip = np.diag([1, 1, -1])
+    >>> rho = search((3, 3), (5, 5), seed=1, invariant_under=[(flip, flip)]).rho
+    >>> np.allclose(np.kron(flip, flip) @ rho, rho @ np.kron(flip, flip))
+    True
     """
-    dims = as_dims(dims)
+    dims = as_system(dims)
     ranks = as_ranks(ranks, dims)
     seed = as_seed(seed)
     seconds = as_seconds(timeout, "timeout")
     first = None if start is None else _as_start(start, dims)
     required = as_requirements(
-        method, max_attempts, exact, extremal, full_local_ranks, real, symmetric, first is not None
+        method, max_attempts, exact, extremal, full_local_ranks, real, symmetric
     )
-    finder = rank_search(dims, ranks, required)
+    if first is None and invariant_under is None:
+        finder = rank_search(dims, ranks, required)
+    else:
+        group = as_group(invariant_under, dims, real=required.real, symmetric=required.symmetric)
+        required = required._replace(given_start=first is not None, group=group)
+        finder = RankSearch(dims, ranks, required)
     if timeout is None:  # A time limit would add a twentieth to the smallest searches.
         return finder.run(seed, first)
     try:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from .. import bounds
+from .._state import Bosons, System
 from .._support import Dims, Ranks
 from .attempt import LONG_PATIENCE, USUAL_PATIENCE, Kind
 
@@ -52,12 +53,14 @@ class Rule(NamedTuple):
     special: Special | None = None
 
 
-def has_rare_types(dims: Dims, ranks: Ranks) -> bool:
+def has_rare_types(dims: System, ranks: Ranks) -> bool:
     """Whether these are low, equal ranks, at which most starts end on a separable state.
 
     For two parties, the rare types are extremal states of smaller systems, alone or with product
     terms.
     """
+    if isinstance(dims, Bosons):
+        return False
     if len(dims) > 2:
         return len(set(ranks)) == 1 and max(3, *dims) < ranks[0] < sum(dims)
     smallest = bounds.conjectured_rank((3, 3))
@@ -140,20 +143,29 @@ _MORE_PARTIES = (
     _OTHERWISE,
 )
 
+# Bosons are never filtered.
+_BOSONS = Rule(
+    lambda dims, ranks: True,
+    search=(Start("generic"), Start("generic", LONG_PATIENCE)),
+    survey=((Start("generic"),),),
+)
 
-def _applicable(dims: Dims, ranks: Ranks) -> list[Rule]:
+
+def _applicable(dims: System, ranks: Ranks) -> list[Rule]:
+    if isinstance(dims, Bosons):
+        return [_BOSONS]
     rules = _TWO_PARTIES if len(dims) == 2 else _MORE_PARTIES
     return [rule for rule in rules if rule.applies(dims, ranks)]
 
 
-def search_starts(dims: Dims, ranks: Ranks, *, extremal: bool) -> Starts:
+def search_starts(dims: System, ranks: Ranks, *, extremal: bool) -> Starts:
     """The starts that a search cycles through."""
     rules = _applicable(dims, ranks)
     preferred = [rule.extremal for rule in rules] if extremal else []
     return next(filter(None, [*preferred, *(rule.search for rule in rules)]))
 
 
-def survey_starts(dims: Dims, ranks: Ranks, task: int) -> tuple[Starts, int]:
+def survey_starts(dims: System, ranks: Ranks, task: int) -> tuple[Starts, int]:
     """The starts of a survey's task, and how many earlier tasks were of its sort."""
     rules = _applicable(dims, ranks)
     special = next(filter(None, (rule.special for rule in rules)), None)

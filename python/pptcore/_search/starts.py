@@ -7,6 +7,20 @@ import numpy as np
 from .._state import dagger, gaussian, kron_rows, transpose_b
 from .._support import ComplexArray, Dims
 
+_BOSONIC_SPREAD = 0.15
+"""Over the norm of the maximally mixed state. Starts further out touch the floor in many cones,
+and at 0.5 take seven times as long for 23 qubits."""
+
+
+def bosonic_start(size: int, rng: np.random.Generator) -> ComplexArray:
+    """The coordinates of the maximally mixed state, and random ones."""
+    noise = gaussian(rng, size, size)
+    noise = noise + dagger(noise)
+    noise -= np.eye(size) * np.trace(noise) / size
+    return np.asarray(
+        np.eye(size) + _BOSONIC_SPREAD * np.sqrt(size) * noise / np.linalg.norm(noise)
+    )
+
 
 def circuit(dims: Dims, rng: np.random.Generator) -> ComplexArray:
     """A random real state with rho = rho^P and rank N_A + N_B - 2.

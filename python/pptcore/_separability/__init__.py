@@ -1,5 +1,6 @@
 """Separability verdicts, with their evidence (section 3.5 of the paper, and beyond)."""
 
+from .bosonic import decide_for_bosons
 from .decide import decide, rebuilt_from_pairs
 from .problem import Effort, SeparabilityProblem
 from .result import (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .._state import (
     spectral_norm,
     unfiltered,
 )
-from .._support import ComplexArray
+from .._support import ComplexArray, Dims
 from .fitting import least_squares_fit
 from .inexact import allowed_residual, fitted_within_error
 from .result import AnyDecomposition, Separability, Verdict, Witness, decomposition_of, terms_of
@@ -35,7 +35,7 @@ class Candidate:
     proof: WitnessProof | None = None
 
 
-def _explained_by_errors(witness: ComplexArray, state: State, ppt: bool) -> float:
+def explained_by_errors(witness: ComplexArray, state: State, *, ppt: bool) -> float:
     """How negative a witness of norm 1 can be on this matrix although the state is separable."""
     by_entries = state.error.worst * float(np.abs(witness).sum())
     # Negative eigenvalues of rho itself show how inexact it is.
@@ -63,14 +63,22 @@ def entangled_by(
         return None
     matrix = matrix / spectral_norm(matrix)
     value = float(np.vdot(matrix, state.rho).real)
-    if value >= -(ROUNDING + _explained_by_errors(matrix, state, ppt)):
+    if value >= -(ROUNDING + explained_by_errors(matrix, state, ppt=ppt)):
         return None
-    bound = "proved" if candidate.proved else "numerical"
-    reason = (
-        f"{candidate.reason}; witness value {value:.2e}, its bound on product states is {bound}"
-    )
-    witness = Witness(matrix, value, candidate.proved, _argument=proof, _dims=state.dims)
+    return verdict_by(replace(candidate, matrix=matrix, proof=proof), value, state.dims)
+
+
+def verdict_by(passed: Candidate, value: float, dims: Dims) -> Separability:
+    """For a witness of norm 1 that has passed a gate."""
+    bound = "proved" if passed.proved else "numerical"
+    reason = f"{passed.reason}; witness value {value:.2e}, its bound on product states is {bound}"
+    witness = Witness(passed.matrix, value, passed.proved, _argument=passed.proof, _dims=dims)
     return Separability(Verdict.ENTANGLED, reason, witness=witness)
+
+
+def criterion_of(result: Separability) -> str:
+    """The reason for "entangled", without the witness's value."""
+    return result.reason.rpartition("; witness")[0]
 
 
 def _decomposition(terms: Terms, state: State) -> AnyDecomposition:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._native import core
-from .._state import EPSILON, State, unpacked
+from .._state import EPSILON, Embedding, State, unpacked
 from .._support import RealArray, checkpoint, lazy, memory_for, thread_count
 from .evidence import Candidate
 from .facial_reduction import FacialReduction
 from .levels import Level
-from .symmetric import Embedding, Spaces
+from .symmetric import Spaces
 from .witness_proofs import SumOfSquares, witness_proof
 
 _SECONDS_PER_CUBE = 8e-10

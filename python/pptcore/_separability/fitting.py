@@ -16,7 +16,7 @@ import numpy as np
 
 from .._native import core
 from .._products import Equations, Products, local_minima, pair_equations
-from .._state import State, dagger, product_parameters, transposed_sides
+from .._state import State, dagger, product_parameters, transposed_sides, unconstrained_dimension
 from .._support import ComplexArray, checkpoint, lazy, memory_for, thread_count
 from .terms import Terms, by_group, from_groups, joined, places
 
@@ -212,7 +212,7 @@ class Fitter:
     def generous_term_count(self) -> int:
         """More than give as many unknowns as the face has dimensions; most so on the boundary."""
         size, dimension = self._state.size, self._dimension
-        face = size**2 - sum(size**2 - side.rank**2 for side in self._spectra)
+        face = unconstrained_dimension(size, (side.rank for side in self._spectra))
         needed = face / (2 * dimension + 1) if dimension > 0 else 0
         most = max(product_parameters(each.dims) for each in self._equations.values())
         spare = 2.0 if 0 < dimension < most else 1.5

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from .._state import cuts
+from .._state import cuts, symmetric_size
 from .._support import Dims
-from .symmetric import Copies, symmetric_size
+from .symmetric import Copies
 
 _LARGEST_EXTENSION = 1000
 """For three or more parties. Each cone of a larger one would take seconds a step."""

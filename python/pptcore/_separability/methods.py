@@ -27,7 +27,7 @@ from .._state import (
 from .._support import OutOfTime, TooLargeError
 from . import criteria, theorems
 from .blocks import direct_sum
-from .evidence import Candidate, entangled_by
+from .evidence import Candidate, criterion_of, entangled_by
 from .fitting import Fit, Fitter
 from .numerical_witness import shifted_witness
 from .problem import SeparabilityProblem
@@ -99,11 +99,6 @@ def realignment(problem: SeparabilityProblem) -> Results:
         yield problem.entangled(witness, balanced)
 
 
-def _criterion(result: Separability) -> str:
-    """The reason for "entangled", without the witness's value."""
-    return result.reason.rpartition("; witness")[0]
-
-
 def blocks(problem: SeparabilityProblem, decide: Decide) -> Results:
     """A direct sum is separable exactly if every block is."""
     exact = problem.state.size * problem.state.tol <= ROUNDING
@@ -115,7 +110,7 @@ def blocks(problem: SeparabilityProblem, decide: Decide) -> Results:
     for block in parts:
         result = decide(SeparabilityProblem(block.state, problem.rng, effort))
         if (witness := result.witness) is not None:
-            reason = f"a block of it is entangled: {_criterion(result)}"
+            reason = f"a block of it is entangled: {criterion_of(result)}"
             matrix = locally_mapped(witness.matrix, *block.maps)
             proof = witness._argument and witness._argument.through(map(dagger, block.maps))
             yield problem.entangled(Candidate(matrix, witness.proved, reason, proof), filtered)
@@ -147,7 +142,7 @@ def entangled_cut(problem: SeparabilityProblem, decide: Decide) -> Results:
         result = _verdict_across(problem, cut, decide, keeps_evidence=False)
         if (witness := result.witness) is not None:
             back = np.argsort(places(state.dims, cut).ravel())
-            reason = f"entangled across {cut_name(side, len(state.dims))}: {_criterion(result)}"
+            reason = f"entangled across {cut_name(side, len(state.dims))}: {criterion_of(result)}"
             proof = witness._argument and replace(witness._argument, side=side)
             candidate = Candidate(witness.matrix[np.ix_(back, back)], witness.proved, reason, proof)
             yield problem.entangled(candidate, unfiltered(state))

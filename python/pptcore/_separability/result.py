@@ -70,6 +70,7 @@ class Decomposition:
     b: ComplexArray
     error: float
     _factors: tuple[ComplexArray, ...] | None = field(default=None, kw_only=True)
+    _vectors: ComplexArray | None = field(default=None, kw_only=True)
 
     @property
     def factors(self) -> tuple[NDArray[np.complex128], ...]:
@@ -78,8 +79,8 @@ class Decomposition:
 
     @property
     def vectors(self) -> ComplexArray:
-        """The unit product vectors, one a row."""
-        return kron_rows(self.a, self.b)
+        """The unit product vectors, one a row, in the basis of the state."""
+        return kron_rows(self.a, self.b) if self._vectors is None else self._vectors
 
     def __repr__(self) -> str:
         return f"Decomposition({len(self.weights)} terms, error={self.error:.1e})"
@@ -144,7 +145,8 @@ def terms_of(found: AnyDecomposition, dims: Dims) -> Terms:
 class Witness:
     r"""An entanglement witness: negative on the state, and on no product state.
 
-    With ``genuine=True``, it is negative on no product across any cut.
+    With ``genuine=True``, it is negative on no product across any cut. That of `Bosons` is in their
+    Dicke basis, and is negative on no product of equal factors.
 
     Attributes
     ----------

@@ -14,53 +14,18 @@ from __future__ import annotations
 import itertools
 import math
 import operator
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from typing import NamedTuple, TypeAlias
+from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._state import EPSILON, Parties, transpose_b
-from .._support import ComplexArray, Dims, RealArray, checkpoint, interruptible
+from .._state import EPSILON, Embedding, Parties, split, symmetric_size, transpose_b
+from .._support import ComplexArray, Dims, checkpoint, interruptible
 
 Copies: TypeAlias = tuple[int, ...]
 """A number of copies for each party."""
-
-
-class Embedding(NamedTuple):
-    """An isometry into a product of two spaces.
-
-    Its row for each pair of their indices has one entry: ``weight``, in the column ``source``.
-    """
-
-    source: NDArray[np.intp]
-    weight: RealArray
-
-
-def _monomials(dim: int, degree: int) -> list[tuple[int, ...]]:
-    return list(itertools.combinations_with_replacement(range(dim), degree))
-
-
-@cache
-def symmetric_size(dim: int, copies: int) -> int:
-    return math.comb(dim + copies - 1, copies)
-
-
-@lru_cache(maxsize=256)
-def _split(dim: int, first: int, second: int) -> Embedding:
-    """Sym^(first + second) into Sym^first (x) Sym^second."""
-    whole = {each: place for place, each in enumerate(_monomials(dim, first + second))}
-    source, weight = [], []
-    for left, right in itertools.product(_monomials(dim, first), _monomials(dim, second)):
-        both = tuple(sorted(left + right))
-        ways = math.prod(math.comb(both.count(i), n) for i, n in Counter(right).items())
-        source.append(whole[both])
-        weight.append(math.sqrt(ways / math.comb(first + second, second)))
-    shape = symmetric_size(dim, first), -1
-    return Embedding(np.reshape(source, shape), np.reshape(weight, shape))
 
 
 @lru_cache(maxsize=1024)
@@ -68,7 +33,7 @@ def _split_each(dims: Dims, copies: Copies, first: Copies, order: Parties = ()) 
     """Each factor is split, with its ``first`` copies in the first space, in this ``order``."""
     source, weight = np.zeros((1, 1), np.intp), np.ones((1, 1))
     for party in order or range(len(dims)):
-        own = _split(dims[party], first[party], copies[party] - first[party])
+        own = split(dims[party], first[party], copies[party] - first[party])
         step = math.prod(map(symmetric_size, dims[party + 1 :], copies[party + 1 :]))
         source = np.kron(source, np.ones_like(own.source)) + np.tile(
             step * own.source, source.shape

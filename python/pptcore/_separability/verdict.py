@@ -9,8 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from .._state import RESOLUTION, State, as_seconds, as_seed, as_state, tol_option
-from .._support import Dims, OutOfTime, single_threaded_blas, time_left, time_limit
+from .._state import (
+    RESOLUTION,
+    BosonicState,
+    State,
+    System,
+    as_seconds,
+    as_seed,
+    as_state,
+    tol_option,
+)
+from .._support import OutOfTime, single_threaded_blas, time_left, time_limit
+from .bosonic import decide_for_bosons
 from .decide import decide
 from .inexact import entry_distance, with_room_for_error
 from .problem import Effort, SeparabilityProblem
@@ -39,6 +49,8 @@ def _word(problem: SeparabilityProblem) -> str:
 
 def _separable_throughout(state: State, error: float, problem: SeparabilityProblem) -> bool:
     """Whether every matrix with entries within this error is shown to be separable."""
+    if isinstance(state, BosonicState):  # The separable ball below is not theirs.
+        return False
     with suppress(OutOfTime):
         shrunk = with_room_for_error(state, error, genuine=problem.genuine)
         effort = Effort(usual_effort(state).work / 10, keeps_evidence=False)
@@ -119,11 +131,10 @@ def verdict_on(
     rng = np.random.default_rng(seed)
     effort = usual_effort(state, extension=extension)
     problem = SeparabilityProblem(state, rng, effort, genuine=genuine and len(state.dims) > 2)
-    result = decide(problem)
-    if result.verdict == Verdict.SEPARABLE and state.error.bound > 0:
-        result = _within_error(result, problem)
-    elif result.verdict == Verdict.SEPARABLE:
-        result = _despite_skew(result, problem)
+    if isinstance(state, BosonicState):
+        result = decide_for_bosons(state, rng, effort)
+    elif (result := decide(problem)).verdict == Verdict.SEPARABLE:
+        result = (_within_error if state.error.bound > 0 else _despite_skew)(result, problem)
     remarks = [state.error.note] if state.error.source else []
     if not stated:
         remarks += filter(None, [_what_could_overturn(result, problem)])
@@ -142,7 +153,7 @@ def out_of_time(seconds: float | None) -> Separability:
 
 def separability(
     rho: Any,
-    dims: Dims | None = None,
+    dims: System | None = None,
     *,
     seed: int | None = 0,
     tol: float | None = None,
@@ -158,7 +169,8 @@ def separability(
     of product states takes turns with the DPS hierarchy of PPT symmetric extensions.
 
     For three or more parties, "separable" means a mixture of products of them all, and "entangled"
-    anything else. ``genuine`` asks instead whether the entanglement involves all parties.
+    anything else. ``genuine`` asks instead whether the entanglement involves all parties. For
+    `Bosons` the two questions are the same.
 
     If the error of the entries is at most 1e-6, a separable state within it gives "separable". If
     it is coarser, the verdict is "undecided" unless all matrices within it are separable.
@@ -168,8 +180,8 @@ def separability(
     rho
         A matrix or a ket of any positive trace, or an object that holds one.
     dims
-        The dimension of each party, in the order of ``np.kron``. It may be left out if ``rho``
-        carries it, or for two equal parties.
+        The dimension of each party, in the order of ``np.kron``, or the `Bosons`. It may be left
+        out if ``rho`` carries it, or for two equal parties.
     seed
         Of the random numbers; None for a fresh one.
     tol
@@ -212,7 +224,7 @@ def separability(
     seed = as_seed(seed)
     seconds = as_seconds(timeout, "timeout")
     with single_threaded_blas(), suppress(OutOfTime), time_limit(seconds):
-        state = as_state(rho, dims, tol)
+        state = as_state(rho, dims, tol, bosons=True)
         result, remarks = verdict_on(
             state, seed, stated=tol is not None, extension=extension, genuine=bool(genuine)
         )

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 
 import numpy as np
 
 from .._products import Products
-from .._state import Parties, identities, rows_by_side, transposed
+from .._state import Parties, identities, kron, rows_by_side, transposed
 from .._support import ComplexArray, Dims
 from .symmetric import Copies
 
@@ -43,10 +42,6 @@ class Unextendible:
     overlaps: tuple[float, float]
 
 
-def _kron(maps: list[ComplexArray]) -> ComplexArray:
-    return reduce(lambda x, y: np.asarray(np.kron(x, y), np.complex128), maps)
-
-
 @dataclass(frozen=True)
 class WitnessProof:
     """The ``inequality`` is about the given state under the local ``maps``.
@@ -62,7 +57,7 @@ class WitnessProof:
         outer = list(maps)
         if self.side:
             rest = [each for party, each in enumerate(outer) if party not in self.side]
-            outer = [_kron([outer[party] for party in self.side]), _kron(rest)]
+            outer = [kron([outer[party] for party in self.side]), kron(rest)]
         return replace(self, maps=list(map(np.matmul, self.maps, outer)))
 
 

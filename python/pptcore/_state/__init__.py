@@ -1,7 +1,11 @@
 """From what a user passes to a checked state: validation, errors, tolerances, spectra, filters."""
 
 from .admission import as_state
-from .cones import Cone, Cones, Parties, cones_of, cut_name, cuts, transposed, transposed_sides
+from .bosonic_cones import bosonic_cones
+from .bosonic_state import BosonicState, state_of
+from .bosons import Bosons, on_all_bosons, one_and_rest, spelled_bosons, symmetric_products
+from .cones import Cone, Cones, Parties, cut_name, cuts, transposed, transposed_sides
+from .dicke import Embedding, split, symmetric_size
 from .dims import product_parameters, segre_degree
 from .exact import MAX_EXACT_SIZE, ExactEntries, ExactValues, as_integers, unknown_values
 from .filters import (
@@ -12,7 +16,7 @@ from .filters import (
     unfiltered,
     with_flat_marginal,
 )
-from .given import InputMatrix, as_columns, as_input, as_matrix, is_vector
+from .given import InputMatrix, as_columns, as_input, as_matrix, as_matrix_of_system, is_vector
 from .labels import (
     LOCAL_BASES,
     Basis,
@@ -26,6 +30,7 @@ from .linalg import (
     dagger,
     eigh,
     gaussian,
+    kron,
     kron_rows,
     locally_applied,
     locally_mapped,
@@ -56,10 +61,28 @@ from .precision import Precision, of_parts, precision_of_decimals, printed_preci
 from .skew import balancing_filter, unskewed, unskewed_ppt, widely_spread
 from .spectrum import Spectrum
 from .state import State, tol_option
+from .systems import (
+    System,
+    as_dims,
+    as_ranks,
+    as_system,
+    as_two_dims,
+    cone_sizes,
+    cones_of,
+    dims_text,
+    face_bound,
+    is_two_parties,
+    local_dims,
+    size_of,
+    transposed_names,
+    unconstrained_dimension,
+    under_cone,
+)
 from .tolerances import (
     BALL_MARGIN,
     CONVERGED,
     ENDGAME_ERROR,
+    ENTRY_ROUNDING,
     EPSILON,
     EXACT_KERNEL,
     FACE_ZERO,
@@ -96,14 +119,10 @@ from .tolerances import (
 )
 from .validation import (
     as_count,
-    as_dims,
     as_limit,
     as_parties,
-    as_ranks,
     as_seconds,
     as_seed,
     as_tolerance,
-    as_two_dims,
-    dims_text,
     shown,
 )

@@ -10,16 +10,18 @@ from __future__ import annotations
 import math
 import sys
 from dataclasses import replace
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 
 from .._support import InputError
-from .dims import chosen_dims
-from .given import as_input
+from .bosonic_state import state_of
+from .given import as_input, chosen_system
 from .linalg import scaled_hermitian
 from .precision import Precision, precision_of
 from .state import EntryError, State, tol_option
+from .systems import as_dims
 from .tolerances import ERROR_PER_DEFECT, MAX_DEFECT, RESOLUTION, ROUNDING, ZERO
 from .validation import as_tolerance
 
@@ -38,7 +40,8 @@ def _assumed(exact: State, asymmetry: float, precision: Precision) -> tuple[floa
         source = f"rho misses being Hermitian and positive by {defect:.1e} of its trace"
         return bound, EntryError(bound, bound, source)
     # A partial transpose that is negative by no more than the digits allow is a defect too.
-    if (of_transposes := max(side.least_error for side in exact.transposes)) <= precision.coarse:
+    of_transposes = max(starmap(exact.least_error, enumerate(exact.transposes, 1)))
+    if of_transposes <= precision.coarse:
         least = max(least, of_transposes)
     harmless = precision.coarse <= RESOLUTION  # Then the cautious reading costs no verdict.
     bound = precision.coarse if harmless or least > precision.fine else precision.fine
@@ -61,13 +64,16 @@ def _refusal(state: State, asymmetry: float, *, hermitian: bool) -> InputError:
     return InputError(cause)
 
 
-def as_state(rho: Any, dims: Any, tol: Any = None, *, two_for: str = "") -> State:
+def as_state(
+    rho: Any, dims: Any, tol: Any = None, *, two_for: str = "", bosons: bool = False
+) -> State:
     """Check that ``rho`` is a density matrix up to its trace and its error, and normalize it.
 
-    ``two_for`` names the caller, if that stays with two parties.
+    ``two_for`` names the caller, if that stays with two parties. Few callers take ``bosons``.
     """
-    given = as_input(rho)
-    dims, guess = chosen_dims(len(given.matrix), dims, given.parties, "rho", two_for)
+    given = as_input(rho, bosons=bosons)
+    system, guess = chosen_system(given, dims, "rho", two_for)
+    system = system if bosons else as_dims(system)
     stated = as_tolerance(tol)
     if not given.matrix.any():
         raise InputError("rho is the zero matrix")
@@ -80,7 +86,7 @@ def as_state(rho: Any, dims: Any, tol: Any = None, *, two_for: str = "") -> Stat
             f"rho is not positive semidefinite: its trace is {trace * scale:.3g}, "
             f"and it has an entry of size {largest * scale:.3g}"
         )
-    exact = State(hermitian / trace, dims, assumptions=(*given.notes, *guess))
+    exact = state_of(hermitian / trace, system, (*given.notes, *guess))
     asymmetry, unit = asymmetry / trace, min(trace * scale, sys.float_info.max)
     if stated is None:
         precision = given.precision or precision_of(given.matrix)

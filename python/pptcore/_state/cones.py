@@ -11,17 +11,19 @@ from functools import cache
 from string import ascii_uppercase
 from typing import NamedTuple, TypeAlias
 
-from .._support import ComplexArray, Dims, Ranks
+from .._native import core
+from .._support import ComplexArray, Dims
 
 Parties: TypeAlias = tuple[int, ...]
 """The numbers of some parties, from 0."""
 
 
 class Cone(NamedTuple):
-    """The parties that are transposed, and the rank that this gives a state."""
+    """The parties that are transposed, or a map for bosons, and the rank that it gives a state."""
 
     transposed: Parties
     rank: int
+    bosonic: core.BosonicMap | None = None
 
 
 Cones: TypeAlias = tuple[Cone, ...]
@@ -38,10 +40,6 @@ def cuts(parties: int) -> tuple[Parties, ...]:
 def transposed_sides(dims: Dims) -> tuple[Parties, ...]:
     """The side that each cone transposes. Of two parties it is the second, as in the paper."""
     return ((), (1,)) if len(dims) == 2 else cuts(len(dims))
-
-
-def cones_of(dims: Dims, ranks: Ranks) -> Cones:
-    return tuple(map(Cone, transposed_sides(dims), ranks))
 
 
 def cut_name(side: Parties, parties: int) -> str:

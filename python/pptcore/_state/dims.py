@@ -8,7 +8,7 @@ import operator
 from typing import Any
 
 from .._support import Dims, InputError
-from .validation import as_dims, dims_text
+from .systems import as_dims, dims_text
 
 _OTHER_CUTS = "or choose any cut with bipartition() (--cut 1)"
 

@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import ComplexArray, Dims, InputError, located
+from .bosons import Bosons
 from .dims import chosen_dims
 from .exact import ExactEntries, exact_entries
 from .labels import read_labels, reordered
 from .precision import Precision, precision_of
-from .validation import as_dims, as_factors, check_size, shown
+from .systems import System, as_dims, as_system, dims_text, not_for_bosons, size_of
+from .validation import as_factors, check_size, shown
 
 _KET_NOTE = "the vector was taken as a ket, and stands for its projector"
 
@@ -25,7 +27,8 @@ class InputMatrix:
 
     ``parties`` are the dimensions that it records, in the order of ``np.kron``. ``precision`` is
     None if nothing but its values tells it. ``notes`` say what was assumed in reading it. ``exact``
-    is None if its doubles are the very numbers that were given.
+    is None if its doubles are the very numbers that were given. If it records ``bosons``, it is in
+    their Dicke basis.
     """
 
     matrix: ComplexArray
@@ -33,6 +36,7 @@ class InputMatrix:
     precision: Precision | None = None
     notes: tuple[str, ...] = ()
     exact: ExactEntries | None = None
+    bosons: Bosons | None = None
 
 
 def _numbers(value: Any, name: str) -> NDArray[Any]:
@@ -92,8 +96,8 @@ def _from_data_frame(value: Any, name: str) -> tuple[Any, Any, tuple[str, ...]]:
 
 
 def _unwrapped(
-    value: Any, name: str
-) -> tuple[NDArray[Any], tuple[int, ...] | None, tuple[str, ...]]:
+    value: Any, name: str, *, bosons: bool = False
+) -> tuple[NDArray[Any], System | None, tuple[str, ...]]:
     """The array inside an object, the dimensions that it records, and notes."""
     carried: Any = None
     notes: tuple[str, ...] = ()
@@ -112,6 +116,10 @@ def _unwrapped(
             value, carried = value.rho, getattr(value, "_parties", getattr(value, "dims", None))
         elif hasattr(value, "toarray"):
             value = value.toarray()
+    if isinstance(carried, Bosons):
+        if not bosons:
+            raise not_for_bosons(carried)
+        return _numbers(value, name), carried, notes
     parties = as_factors(carried) if carried is not None and len(carried) > 1 else None
     return _numbers(value, name), parties, notes
 
@@ -139,11 +147,13 @@ def _from_ket(ket: ComplexArray, precision: Precision | None) -> tuple[ComplexAr
     return matrix, precision.times(growth)
 
 
-def as_input(value: Any, name: str = "rho", *, kets: bool = True) -> InputMatrix:
-    """Unwrap and check a matrix, but for its dims."""
+def as_input(
+    value: Any, name: str = "rho", *, kets: bool = True, bosons: bool = False
+) -> InputMatrix:
+    """Unwrap and check a matrix, but for its dims. One of ``bosons`` is refused unless allowed."""
     if isinstance(value, InputMatrix):
         return value
-    array, parties, notes = _unwrapped(value, name)
+    array, parties, notes = _unwrapped(value, name, bosons=bosons)
     if array.dtype == object and array.ndim < 2:
         _finite(array, name)  # What is no array of numbers at all is refused as such.
     ket = kets and is_vector(array.shape)
@@ -152,7 +162,7 @@ def as_input(value: Any, name: str = "rho", *, kets: bool = True) -> InputMatrix
         raise InputError(f"{name} must be a square matrix, but its shape is {array.shape}{hint}")
     check_size(max(array.shape))
     finite = _finite(array, name)
-    if parties is not None and math.prod(parties) != max(array.shape):
+    if parties is not None and size_of(parties) != max(array.shape):
         raise InputError(
             f"the dims {parties} that {name} carries do not fit its shape {array.shape}"
         )
@@ -163,7 +173,35 @@ def as_input(value: Any, name: str = "rho", *, kets: bool = True) -> InputMatrix
         finite, precision = _from_ket(finite.ravel(), precision)
         notes = (*notes, _KET_NOTE)
     exact = exact_entries(array, finite, getattr(value, "_exact", None))
+    if isinstance(parties, Bosons):
+        return InputMatrix(finite, None, precision, notes, exact, parties)
     return InputMatrix(finite, parties, precision, notes, exact)
+
+
+def chosen_system(
+    given: InputMatrix, dims: Any, name: str, two_for: str = ""
+) -> tuple[System, tuple[str, ...]]:
+    """`chosen_dims`, or the bosons that are given or carried."""
+    size, carried = len(given.matrix), given.bosons or given.parties
+    if given.bosons is None and not isinstance(dims, Bosons):
+        return chosen_dims(size, dims, given.parties, name, two_for)
+    system = given.bosons if dims is None and given.bosons else as_system(dims)
+    if carried not in (None, system):
+        raise InputError(
+            f"dims {dims_text(system)} differ from those that {name} carries, "
+            f"{dims_text(carried or ())}: leave dims out"
+        )
+    if size_of(system) != size:
+        raise InputError(
+            f"{system} has {size_of(system)} Dicke states, and {name} has dimension {size}"
+        )
+    return system, ()
+
+
+def as_matrix_of_system(rho: Any, dims: Any, name: str = "rho") -> tuple[ComplexArray, System]:
+    """`as_matrix`, for a call that takes bosons too."""
+    given = as_input(rho, name, bosons=True)
+    return given.matrix, chosen_system(given, dims, name)[0]
 
 
 def as_matrix(
@@ -183,6 +221,7 @@ def as_columns(basis: Any, dims: Any, name: str = "basis") -> tuple[ComplexArray
             raise InputError(f"the vectors of {name} have different dims")
         return np.hstack([column for column, _ in kets]), kets[0][1]
     array, parties, _ = _unwrapped(basis, name)
+    assert not isinstance(parties, Bosons)
     if array.ndim == 1:
         array = array[:, None]
     if array.ndim != 2:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import reduce
 
 import numpy as np
@@ -56,6 +57,10 @@ def locally_mapped(matrix: ComplexArray, *maps: ComplexArray) -> ComplexArray:
     for _ in range(2):
         matrix = dagger(locally_applied(matrix, *maps))
     return (matrix + dagger(matrix)) / 2
+
+
+def kron(factors: Iterable[ComplexArray]) -> ComplexArray:
+    return reduce(lambda x, y: np.asarray(np.kron(x, y), np.complex128), factors)
 
 
 def kron_rows(*factors: ComplexArray) -> ComplexArray:

@@ -12,13 +12,15 @@ from numpy.typing import NDArray
 
 from .._support import ComplexArray, Dims, InputError, single_threaded_blas
 from .admission import as_state
+from .bosons import Bosons
 from .cones import Parties
 from .dims import check_fit, chosen_dims
 from .exact import ExactEntries, unknown_values
 from .given import InputMatrix, as_input
 from .linalg import transpose_b
 from .precision import Precision, precision_of
-from .validation import as_dims, as_factors, as_parties, shown
+from .systems import as_dims, not_for_bosons
+from .validation import as_factors, as_parties, shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +71,8 @@ def with_parties(rho: Any, dims: Any) -> InputMatrix:
     given = as_input(rho)
     if dims is None:
         return given
+    if isinstance(dims, Bosons):
+        raise not_for_bosons(dims)
     check_fit(factors := as_factors(dims), len(given.matrix), given.parties, "rho")
     return replace(given, parties=factors)
 

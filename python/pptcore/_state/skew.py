@@ -15,6 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._support import ComplexArray, InputError, checkpoint
+from .bosons import Bosons
 from .filters import FilteredState, filtering_steps, unfiltered
 from .linalg import dagger, kron_rows, locally_mapped, realigned
 from .spectrum import Spectrum
@@ -115,6 +116,8 @@ def _what_it_shows(state: State) -> tuple[int, int, bool]:
 
 def unskewed(state: State) -> FilteredState:
     """The state with balanced marginals, if they are skewed and it then has the better margins."""
+    if isinstance(state.system, Bosons):  # The maps of their cones do the same job.
+        return unfiltered(state)
     spectra = *state.spectra, *state.local
     if not any(map(widely_spread, spectra)) or (maps := balancing_filter(state)) is None:
         return unfiltered(state)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import starmap
 
 import numpy as np
 
 from .._support import ComplexArray, Dims, InputError, Ranks, checkpoint, lazy, require_memory
-from .cones import Cones, cones_of, cut_name, transposed, transposed_sides
+from .cones import Cones, cut_name, transposed, transposed_sides
 from .linalg import dagger, locally_mapped, marginals
 from .precision import Precision
 from .spectrum import Spectrum
+from .systems import System, cones_of
 from .tolerances import ROUNDING, Margin, worst_margin
 
 _PLAINLY_NOT_PPT = 1e-3
@@ -67,6 +69,10 @@ class State:
     assumptions: tuple[str, ...] = ()
 
     @property
+    def system(self) -> System:
+        return self.dims
+
+    @property
     def size(self) -> int:
         return len(self.rho)
 
@@ -87,7 +93,8 @@ class State:
         for side in sides:
             if found:
                 checkpoint()
-            found.append(self._with_sign_kept(Spectrum.of(transposed(self.rho, self.dims, side))))
+            exact = Spectrum.of(transposed(self.rho, self.dims, side))
+            found.append(self._within_error(1 + len(found), exact))
         return tuple(found)
 
     @lazy
@@ -115,18 +122,33 @@ class State:
         cut = cut_name(transposed_sides(self.dims)[cone], len(self.dims))
         return f"partial transpose across {cut}"
 
-    def _with_sign_kept(self, exact: Spectrum) -> Spectrum:
+    def error_in(self, cone: int) -> float:
+        """A bound on the norm of the error of the matrix under a cone's map."""
+        return self.size * self.tol
+
+    def least_error(self, cone: int, side: Spectrum) -> float:
+        """Some entry of the state must move by this much to make that spectrum positive."""
+        return side.least_error
+
+    def _within_error(self, cone: int, exact: Spectrum) -> Spectrum:
         """An eigenvalue that stays negative throughout the error is not taken for zero."""
-        error = self.size * self.tol
-        if exact.least_error > self.tol:
+        error = self.error_in(cone)
+        if self.least_error(cone, exact) > self.tol:
             error = min(error, -0.99 * float(exact.values[0]))
         return exact.within(error) if error else exact
+
+    @property
+    def negativities(self) -> tuple[float, ...]:
+        """Of the partial transposes."""
+        return tuple(side.negativity for side in self.transposes)
 
     def with_error(self, tol: float, error: EntryError) -> State:
         """This exact state as an inexact one, without new eigendecompositions."""
         state = replace(self, tol=tol, error=error)
         vars(state)["spectrum"] = self.spectrum.within(self.size * tol)
-        vars(state)["transposes"] = tuple(map(state._with_sign_kept, self.transposes))
+        vars(state)["transposes"] = tuple(
+            starmap(state._within_error, enumerate(self.transposes, 1))
+        )
         return state
 
     @lazy
@@ -155,7 +177,7 @@ class State:
 
     @property
     def cones(self) -> Cones:
-        return cones_of(self.dims, self.ranks)
+        return cones_of(self.system, self.ranks)
 
     @lazy
     def local_ranks(self) -> Ranks:

@@ -7,13 +7,12 @@ import math
 import numbers
 import operator
 import secrets
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._support import MAX_SIZE, MOST_DIGITS, Dims, InputError, Ranks
-from .cones import Parties, cut_name, cuts
+from .._support import MAX_SIZE, MOST_DIGITS, Dims, InputError
+from .cones import Parties
 
 
 def as_index(value: Any) -> int:
@@ -30,11 +29,7 @@ def shown(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def dims_text(dims: Sequence[int]) -> str:
-    return "x".join(map(str, dims))
-
-
-def _integers(values: Any) -> tuple[int, ...]:
+def integers(values: Any) -> tuple[int, ...]:
     """Empty unless all are integers. No list that is asked for is longer than `MAX_SIZE`."""
     try:
         if type(values) is tuple and set(map(type, values)) == {int}:
@@ -49,29 +44,9 @@ def check_size(size: int) -> None:
         raise InputError(f"N = {shown(size)} is above the limit of {MAX_SIZE}")
 
 
-def as_dims(dims: Any) -> Dims:
-    """The dimensions of two or more parties, each at least 2."""
-    if len(given := _integers(dims)) < 2:
-        raise InputError(
-            f"dims must be two integers or more, such as (3, 4) or (2, 2, 2), not {shown(dims)}"
-        )
-    if min(given) < 2:
-        which = "both" if len(given) == 2 else "all"
-        raise InputError(f"{which} dims must be at least 2, not {'x'.join(map(shown, given[:16]))}")
-    check_size(math.prod(given))
-    return given
-
-
-def as_two_dims(dims: Any, call: str) -> Dims:
-    """`as_dims`, for a call that stays with two parties."""
-    if len(given := as_dims(dims)) > 2:
-        raise InputError(f"{call} is for two parties, and {dims_text(given)} has {len(given)}")
-    return given
-
-
 def as_factors(dims: Any) -> Dims:
     """The dimensions of two or more parties, as other programs record them: some may be 1."""
-    factors = _integers(dims)
+    factors = integers(dims)
     if len(factors) < 2 or min(factors) < 1:
         raise InputError(
             f"dims must be two or more positive integers, such as (2, 2, 3), not {shown(dims)}"
@@ -83,40 +58,13 @@ def as_factors(dims: Any) -> Dims:
 def as_parties(parties: Any, count: int, first: int = 0) -> Parties:
     """Distinct parties out of so many, which the user counts from ``first``."""
     listed = list(itertools.islice(parties, count + 1)) if np.iterable(parties) else [parties]
-    chosen = tuple(number - first for number in _integers(listed))
+    chosen = tuple(number - first for number in integers(listed))
     if len(set(chosen)) < len(listed) or not set(chosen) <= set(range(count)):
         raise InputError(
             f"expected some of the parties {first} to {first + count - 1}, each once, "
             f"not {shown(parties)}"
         )
     return chosen
-
-
-def _ranks_wanted(dims: Dims) -> str:
-    if len(dims) == 2:
-        return "two integers, such as (3, 4)"
-    sides = cuts(len(dims))
-    names = [cut_name(side, len(dims)) for side in sides[1:16]] + ["..."] * (len(sides) > 16)
-    return (
-        f"{len(sides)} integers in {dims_text(dims)}: that of rho, then those of its partial "
-        f"transposes across the cuts {', '.join(names)}, as bounds.cuts({len(dims)}) lists them"
-    )
-
-
-def as_ranks(ranks: Any, dims: Dims) -> Ranks:
-    """A rank from 1 to N for each cut. One integer stands for all."""
-    count, size = 2 ** (len(dims) - 1), math.prod(dims)
-    given = _integers(ranks) or _integers([ranks]) * count
-    if len(given) != count:
-        raise InputError(
-            f"ranks must be {_ranks_wanted(dims)}, or one integer for all; not {shown(ranks)}"
-        )
-    if min(given) < 1 or max(given) > size:
-        listed = ",".join(map(shown, given[:16])) + ",..." * (count > 16)
-        raise InputError(
-            f"ranks ({listed}) are out of range: in {dims_text(dims)} each is from 1 to {size}"
-        )
-    return given
 
 
 def as_count(value: Any, name: str) -> int:

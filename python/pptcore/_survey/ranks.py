@@ -16,11 +16,11 @@ from typing import Any
 
 import numpy as np
 
-from .._state import cuts, dims_text, shown
+from .._state import Bosons, System, cone_sizes, cuts, dims_text, shown
 from .._support import Dims, InputError, Pair, Ranks, TooLargeError
 
 MAX_CLASSES = 10_000
-"""Of one survey of three or more parties. All of 2x2x4 has just fewer."""
+"""Of one survey of bosons, or of three or more parties. All of 2x2x4 has just fewer."""
 
 _MAX_TUPLES = 2_000_000
 """So many are sorted into their classes within a second or two."""
@@ -74,6 +74,14 @@ def _greatest_of_each_class(dims: Dims, m: range, n: range) -> list[Ranks]:
     return list(map(tuple, tuples.tolist()))
 
 
+def _too_many(total: int, system: System, example: str) -> TooLargeError:
+    return TooLargeError(
+        f"{Decimal(total):.3g} tuples of ranks are too many for one survey of {dims_text(system)}; "
+        "choose some with m, the ranks of rho, and n, those of every partial transpose, "
+        f"such as {example}"
+    )
+
+
 def _rank_tuples(dims: Dims, m: range, n: range) -> Collection[Ranks]:
     count = len(cuts(len(dims)))
     total = len(m) * len(n) ** (count - 1)
@@ -84,16 +92,24 @@ def _rank_tuples(dims: Dims, m: range, n: range) -> Collection[Ranks]:
             return dict.fromkeys(chosen)
     top = math.prod(dims)
     example = f"{top - 2}:{top - 1}" if count <= 16 else f"{top - 1}"
-    raise TooLargeError(
-        f"{Decimal(total):.3g} tuples of ranks are too many for one survey of {dims_text(dims)}; "
-        "choose some with m, the ranks of rho, and n, those of every partial transpose, "
-        f"such as --m {top - 2}:{top} --n {example}"
-    )
+    raise _too_many(total, dims, f"--m {top - 2}:{top} --n {example}")
 
 
-def ranks_to_survey(dims: Dims, m: int | Pair | None, n: int | Pair | None) -> Collection[Ranks]:
+def _bosonic_tuples(bosons: Bosons, m: range, n: range) -> Collection[Ranks]:
+    """A partial transpose that is smaller than all ranks in ``n`` has full rank."""
+    sizes = bosons.full_ranks
+    ranges = [m, *(range(min(n[0], size), min(n[-1], size) + 1) for size in sizes[1:])]
+    if (total := math.prod(map(len, ranges))) > MAX_CLASSES:
+        raise _too_many(total, bosons, f"--m {sizes[0]} --n {max(1, sizes[-1] - 6)}:{sizes[-1]}")
+    return dict.fromkeys(itertools.product(*map(reversed, ranges)))
+
+
+def ranks_to_survey(dims: System, m: int | Pair | None, n: int | Pair | None) -> Collection[Ranks]:
     """``m`` is the user's range for the rank of rho, and ``n`` that for each partial transpose."""
-    ranges = _rank_range(m, "m", math.prod(dims)), _rank_range(n, "n", math.prod(dims))
+    sizes = cone_sizes(dims)
+    ranges = _rank_range(m, "m", sizes[0]), _rank_range(n, "n", sizes[-1])
+    if isinstance(dims, Bosons):
+        return _bosonic_tuples(dims, *ranges)
     return RankPairs(*ranges) if len(dims) == 2 else _rank_tuples(dims, *ranges)
 
 

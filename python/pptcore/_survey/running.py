@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 import time
 from collections.abc import Callable, Collection
@@ -12,9 +11,8 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
-from .._state import as_count, as_dims, as_seed, dims_text
+from .._state import System, as_count, as_seed, as_system, dims_text, size_of
 from .._support import (
-    Dims,
     InputError,
     Pair,
     Ranks,
@@ -46,7 +44,7 @@ _ROUND_SECONDS = 0.25
 
 
 def survey(
-    dims: Dims,
+    dims: System,
     *,
     seed: int | None = None,
     samples: int | None = None,
@@ -71,7 +69,7 @@ def survey(
     Parameters
     ----------
     dims
-        The dimension of each party.
+        The dimension of each party, or the `Bosons`.
     seed
         With one build on one kind of processor, the same seed gives the same table for any
         ``jobs``, any ``executor`` and any history of interruptions. Tasks that a store has from
@@ -84,7 +82,8 @@ def survey(
         no rank pair got that many and a smaller one was given since. Otherwise it is 6.
     m, n
         One rank, or an inclusive range (lowest, highest), for rho and for each partial transpose.
-        Of two parties, only pairs with m >= n are searched, unless the ranges hold none.
+        Of two parties, only pairs with m >= n are searched, unless the ranges hold none. A partial
+        transpose of bosons that is smaller than all ranks in ``n`` gets its full rank.
     store
         A file that keeps every state. Tasks already in it are not run again. The table covers
         the tasks that this call asks for; `open_store` gives the table of the whole file.
@@ -108,7 +107,7 @@ def survey(
     ------
     TooLargeError
         If there would be over 10^8 tasks, over 10^11 matrix entries in all their states, or for
-        three or more parties over 10,000 tuples of ranks.
+        bosons or three or more parties over 10,000 tuples of ranks.
     StoreError
         If the store cannot be written, is in use, or belongs to other dimensions or another seed.
     InputError
@@ -125,7 +124,7 @@ def survey(
     >>> [(row.ranks, row.face_dim) for row in table]
     [((7, 7), 17), ((7, 6), 4), ((7, 5), 1)]
     """
-    dims = as_dims(dims)
+    dims = as_system(dims)
     chosen = ranks_to_survey(dims, m, n)
     asked_seed, seed = seed, as_seed(seed)
     asked_samples = samples
@@ -137,7 +136,7 @@ def survey(
     total = _count_tasks(dims, chosen, samples)
 
     with ExitStack() as stack:
-        start_work = stack.enter_context(connected(executor, jobs, math.prod(dims)))
+        start_work = stack.enter_context(connected(executor, jobs, size_of(dims)))
         saved = None
         if store is not None:
             saved = stack.enter_context(writing(store, dims, seed, samples, sampling.RECIPE))
@@ -172,9 +171,9 @@ def survey(
         return tally.table()
 
 
-def _count_tasks(dims: Dims, chosen: Collection[Ranks], samples: int) -> int:
+def _count_tasks(dims: System, chosen: Collection[Ranks], samples: int) -> int:
     """Refuses a job beyond the limits at once, without going through its rank pairs."""
-    size = math.prod(dims)
+    size = size_of(dims)
     most = min(_MAX_TASKS, _MAX_ENTRIES // size**2)
     total = len(chosen) * max(1, samples // sampling.HIGH_RANK_DIVISOR)
     if total <= most:
@@ -188,9 +187,9 @@ def _count_tasks(dims: Dims, chosen: Collection[Ranks], samples: int) -> int:
     return total
 
 
-def _max_unsaved(dims: Dims) -> int:
+def _max_unsaved(dims: System) -> int:
     """How many finished tasks may wait to be saved: up to 32 MiB of states."""
-    return max(1, min(1024, 2**25 // (16 * math.prod(dims) ** 2)))
+    return max(1, min(1024, 2**25 // (16 * size_of(dims) ** 2)))
 
 
 def _collect(

@@ -9,9 +9,9 @@ import numpy as np
 from .. import bounds
 from .._classify import classify_state
 from .._search import has_rare_types, survey_attempt
-from .._separability import Effort, SeparabilityProblem, decide
-from .._state import State, unfiltered
-from .._support import Count, Dims, InputError, Ranks
+from .._separability import Effort, SeparabilityProblem, decide, decide_for_bosons
+from .._state import BosonicState, System, size_of, state_of, unfiltered
+from .._support import Count, InputError, Ranks
 from .._tables import Sample, StateType
 from .tasks import Task
 
@@ -35,13 +35,13 @@ _PAPER_SIZE = 16
 """The largest N that the paper tabulates. Larger systems get less work for each rank pair."""
 
 
-def starts_for(dims: Dims, ranks: Ranks, samples: int) -> int:
+def starts_for(dims: System, ranks: Ranks, samples: int) -> int:
     """How many tasks a rank pair gets.
 
     Those that may hold rare types get more. Past the paper's sizes, those too high to be extremal
     get fewer: their states differ only in the verdict, which is by far the most costly column.
     """
-    small = math.prod(dims) <= _PAPER_SIZE
+    small = size_of(dims) <= _PAPER_SIZE
     if has_rare_types(dims, ranks):
         return samples * (20 if small else 10)
     if not small and not bounds.may_be_extremal(dims, ranks):
@@ -49,12 +49,12 @@ def starts_for(dims: Dims, ranks: Ranks, samples: int) -> int:
     return samples
 
 
-def _effort(dims: Dims) -> Effort:
-    work = _WORK_PER_ENTRY * min(max(math.prod(dims), _PAPER_SIZE), _LARGEST_SIZE) ** 2
+def _effort(dims: System) -> Effort:
+    work = _WORK_PER_ENTRY * min(max(size_of(dims), _PAPER_SIZE), _LARGEST_SIZE) ** 2
     return Effort(work, _MAX_PATHS, keeps_evidence=False, may_be_skewed=False)
 
 
-def run_sample(dims: Dims, ranks: Ranks, index: int, seed: int) -> Sample | None:
+def run_sample(dims: System, ranks: Ranks, index: int, seed: int) -> Sample | None:
     """Task ``index`` of a rank pair, a function of its arguments alone; None if it fails."""
     own_seed = int(
         np.random.SeedSequence(seed, spawn_key=(*ranks, index)).generate_state(1, np.uint64)[0]
@@ -62,17 +62,20 @@ def run_sample(dims: Dims, ranks: Ranks, index: int, seed: int) -> Sample | None
     attempt = survey_attempt(dims, ranks, index, own_seed)
     if attempt is None:
         return None
-    state = State(attempt.rho, dims)
+    state = state_of(attempt.rho, dims)
     rng = np.random.default_rng(own_seed)
     found, face = classify_state(state, unfiltered(state), rng, _MAX_PATHS)
-    problem = SeparabilityProblem(state, rng, _effort(dims), face, found.image)
-    verdict = decide(problem)
-
     pair_count: Count | None = None
-    if face is not None and problem.by_extremality is not None:
-        pair_count = 0
-    elif len(dims) == 2 and (problem.pairs.complete or problem.pairs.count == math.inf):
-        pair_count = problem.pairs.count
+    if isinstance(state, BosonicState):
+        verdict = decide_for_bosons(state, rng, _effort(dims))
+        pair_count = 0 if found.extremal and verdict.witness else None
+    else:
+        problem = SeparabilityProblem(state, rng, _effort(dims), face, found.image)
+        verdict = decide(problem)
+        if face is not None and problem.by_extremality is not None:
+            pair_count = 0
+        elif len(state.dims) == 2 and (problem.pairs.complete or problem.pairs.count == math.inf):
+            pair_count = problem.pairs.count
     uncertain = {
         "ranks": not (state.ranks_clear and state.local_margin.clear),
         "face": face is not None and not face.margin.clear,
@@ -94,7 +97,7 @@ def run_sample(dims: Dims, ranks: Ranks, index: int, seed: int) -> Sample | None
     return Sample(kind, pair_count, verdict.reason, attempt.kind, own_seed, attempt.rho, proved)
 
 
-def run_task(recipe: int, dims: Dims, seed: int, task: Task) -> Sample | None:
+def run_task(recipe: int, dims: System, seed: int, task: Task) -> Sample | None:
     """`run_sample`, for a survey that may run on another machine, by its own ``recipe``."""
     if recipe != RECIPE:
         raise InputError(

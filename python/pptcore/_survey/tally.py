@@ -7,7 +7,8 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
-from .._support import ComplexArray, Count, Dims, Ranks
+from .._state import System
+from .._support import ComplexArray, Count, Ranks
 from .._tables import StateType, Survey, SurveyRow
 from ..bounds import face_bound
 from .tasks import Task
@@ -36,7 +37,7 @@ class _Group:
 class Tally:
     """A table in the making. It does not depend on the order in which tasks are added."""
 
-    def __init__(self, dims: Dims, seed: int) -> None:
+    def __init__(self, dims: System, seed: int) -> None:
         self.dims = dims
         self._seed = seed
         self._searched: set[Ranks] = set()

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .._state import cut_name, cuts, dims_text
-from .._support import Dims, count_and_span, ranks_text
+from .._state import Bosons, System, dims_text, is_two_parties, transposed_names
+from .._support import count_and_span, ranks_text
 from .rows import SurveyRow, Table, is_unproved
 
 UNKNOWN = "-"
@@ -47,13 +47,13 @@ ALIGN_LEFT = tuple(name in ("verdict", "start") for name in Cells._fields)
 
 def header(survey: Table, of_two: Cells = _HEADER) -> Cells:
     """The names of the columns, given those that the paper has for two parties."""
-    if len(survey.dims) == 2:
+    if is_two_parties(survey.dims):
         return of_two
     return of_two._replace(ranks="ranks", bound="bound", local_ranks="local")
 
 
-def ranks_noun(dims: Dims) -> str:
-    return "rank pairs" if len(dims) == 2 else "rank tuples"
+def ranks_noun(dims: System) -> str:
+    return "rank pairs" if is_two_parties(dims) else "rank tuples"
 
 
 def title(survey: Table) -> str:
@@ -87,9 +87,10 @@ def cells(row: SurveyRow, infinity: str = "inf") -> Cells:
 def notes(survey: Table) -> list[str]:
     """The sentences under a table: a key to its marks, and how many searches failed."""
     lines = []
-    if survey.rows and (parties := len(survey.dims)) > 2:
-        sides = (cut_name(side, parties).partition("|")[0] for side in cuts(parties)[1:])
-        lines.append(f"Ranks: of the state, then with {', '.join(sides)} transposed.")
+    if survey.rows and not is_two_parties(survey.dims):
+        sides = ", ".join(transposed_names(survey.dims)[1:])
+        what = " of the bosons" * isinstance(survey.dims, Bosons)
+        lines.append(f"Ranks: of the state, then with {sides}{what} transposed.")
     if survey.rows:
         lines.append("Image, kernel: number of product vectors / dimension of their span.")
     else:

@@ -7,7 +7,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from .._state import dims_text
+from .._state import dims_text, is_two_parties
 from .._support import InputError, located, printable
 from .records import (
     SEPARATOR,
@@ -28,7 +28,7 @@ _HALF_A_ROW = 6
 def csv_table(survey: Survey) -> str:
     """The header and one line a row. No cell needs quotes."""
     lines = (",".join(map(_cell, to_record(row).values())) for row in survey)
-    return "\n".join([",".join(columns(len(survey.dims) == 2)), *lines, ""])
+    return "\n".join([",".join(columns(is_two_parties(survey.dims))), *lines, ""])
 
 
 def parse_csv(text: str) -> Survey:

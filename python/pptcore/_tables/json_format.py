@@ -5,24 +5,24 @@ from __future__ import annotations
 import json
 
 from .._files import decode_json
-from .._state import as_dims, as_ranks, dims_text
-from .._support import Dims, InputError, located
+from .._state import System, as_dims, as_ranks, dims_text, is_two_parties
+from .._support import InputError, located
 from .._version import __version__
-from .records import from_record, to_integer, to_record
+from .records import as_list, from_record, listed_bosons, to_integer, to_record
 from .rows import SurveyRow
 from .survey import Survey
 
 FORMAT_VERSION = 2
-"""It adds the rows of more than two parties. A table of two is still written as version 1."""
+"""It adds bosons and more parties. A table of two parties is still written as version 1."""
 
 
 def json_table(survey: Survey) -> str:
     """Strict JSON, with one row a line."""
     rows = ",".join(f"\n    {json.dumps(to_record(row))}" for row in survey)
     members = {
-        "format_version": json.dumps(1 if len(survey.dims) == 2 else FORMAT_VERSION),
+        "format_version": json.dumps(1 if is_two_parties(survey.dims) else FORMAT_VERSION),
         "version": json.dumps(__version__),
-        "dims": json.dumps(survey.dims, default=int),
+        "dims": json.dumps(as_list(survey.dims)),
         "seed": json.dumps(survey.seed, default=int),
         "rows": f"[{rows}\n  ]",
         "not_found": json.dumps(survey.not_found, default=int),
@@ -38,7 +38,7 @@ def parse_json(text: str) -> Survey:
     version = to_integer(document["format_version"], "format_version", 1)
     if version > FORMAT_VERSION:
         raise InputError(f"format_version is above {FORMAT_VERSION}: upgrade pptcore to read it")
-    dims = as_dims(_integers(document["dims"], "dims"))
+    dims = listed_bosons(document["dims"]) or as_dims(_integers(document["dims"], "dims"))
     rows = []
     for number, record in enumerate(_list(document["rows"], "rows"), 1):
         with located(f"row {number}"):
@@ -52,12 +52,12 @@ def parse_json(text: str) -> Survey:
     return Survey(dims=dims, seed=seed, rows=tuple(rows), not_found=not_found)
 
 
-def _row(record: object, dims: Dims) -> SurveyRow:
+def _row(record: object, dims: System) -> SurveyRow:
     if not isinstance(record, dict):
         raise InputError("it must be an object")
     row = from_record(record)
     if row.dims != dims:
-        names = "dim_a and dim_b" if len(row.dims) == 2 else "its dims"
+        names = "dim_a and dim_b" if is_two_parties(row.dims) else "its dims"
         raise InputError(f"{names} differ from the table's dims, {dims_text(dims)}")
     return row
 

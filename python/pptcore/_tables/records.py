@@ -7,7 +7,16 @@ import re
 from collections.abc import Container, Mapping
 from typing import TypeAlias
 
-from .._state import as_dims, as_ranks
+from .._state import (
+    Bosons,
+    System,
+    as_dims,
+    as_ranks,
+    is_two_parties,
+    local_dims,
+    size_of,
+    spelled_bosons,
+)
 from .._support import Count, InputError, inf_as_text, quote
 from ..bounds import face_bound
 from .rows import SurveyRow
@@ -47,6 +56,18 @@ def has_two_parties(names: Container[str]) -> bool:
     return "dim_a" in names or "dims" not in names
 
 
+def as_list(numbers: System) -> list[int | str]:
+    """Dims, ranks or local ranks. Bosons are one item, in the spelling of the commands."""
+    return [str(numbers)] if isinstance(numbers, Bosons) else list(map(int, numbers))
+
+
+def listed_bosons(items: object) -> Bosons | None:
+    match items:
+        case [str(text)]:
+            return spelled_bosons(text)
+    return None
+
+
 def to_record(row: SurveyRow) -> dict[str, Value]:
     """The row's values under the names of its `columns`; None stands for an unknown one."""
     values: dict[str, Value] = {
@@ -60,9 +81,9 @@ def to_record(row: SurveyRow) -> dict[str, Value]:
         "uncertain": list(row.uncertain),
     }
     for name, pair in PAIR_COLUMNS.items():
-        values[name] = numbers = list(map(inf_as_text, getattr(row, name)))
+        values[name] = numbers = as_list(getattr(row, name))
         values |= zip(pair, numbers, strict=False)
-    return {name: values[name] for name in columns(len(row.dims) == 2)}
+    return {name: values[name] for name in columns(is_two_parties(row.dims))}
 
 
 def from_record(record: Mapping[str, object]) -> SurveyRow:
@@ -82,14 +103,15 @@ def from_record(record: Mapping[str, object]) -> SurveyRow:
     def known(name: str) -> bool:
         return record.get(name) not in (None, "")
 
-    dims = as_dims(tuple(to_integer(*each) for each in listed("dims")))
-    size = math.prod(dims)
+    bosons = listed_bosons([item for item, _ in listed("dims")])
+    dims = bosons or as_dims(tuple(to_integer(*each) for each in listed("dims")))
+    size, parties = size_of(dims), local_dims(dims)
     ranks = as_ranks(tuple(to_integer(*each) for each in listed("ranks")), dims)
-    if len(local := listed("local_ranks")) != len(dims):
-        raise InputError(f"local_ranks must have one entry for each of the {len(dims)} parties")
+    if len(local := listed("local_ranks")) != len(parties):
+        raise InputError(f"local_ranks must have one entry for each of the {len(parties)} parties")
     bound = face_bound(dims, ranks)
     if integer("bound") != bound:
-        formula = "m^2 + n^2 - N^2" if len(dims) == 2 else "that of these ranks"
+        formula = "m^2 + n^2 - N^2" if is_two_parties(dims) else "that of these ranks"
         raise InputError(f"bound is {_shown(record['bound'])}, but {formula} is {bound}")
     pair_counts = {_count(item, "pair_counts") for item in _items(record.get("pair_counts"))}
     samples = integer("samples", 0) if known("samples") else None
@@ -103,7 +125,7 @@ def from_record(record: Mapping[str, object]) -> SurveyRow:
         ranks=ranks,
         bound=bound,
         face_dim=integer("face_dim", 0, size**2) if known("face_dim") else None,
-        local_ranks=tuple(to_integer(*x, 1, most) for x, most in zip(local, dims, strict=True)),
+        local_ranks=tuple(to_integer(*x, 1, most) for x, most in zip(local, parties, strict=True)),
         image_count=_count(record["image_count"], "image_count"),
         image_span=integer("image_span", 0, size),
         kernel_count=_count(record["kernel_count"], "kernel_count"),

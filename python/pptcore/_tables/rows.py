@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from .._support import ComplexArray, Count, Dims, Ranks
+from .._state import System
+from .._support import ComplexArray, Count, Ranks
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class SurveyRow(StateType):
         The entries that are not established: ``"ranks"`` or ``"face"`` for a spectrum with no clear
         gap, and ``"image"`` or ``"kernel"`` for a count that is only a lower bound.
     dims
-        The dimension of each party.
+        The dimension of each party, or the `Bosons`.
     bound
         `bounds.face_bound`, a lower bound on ``face_dim``.
     pair_counts
@@ -118,7 +119,7 @@ class SurveyRow(StateType):
     ((7, 5), 1, 'entangled', 2)
     """
 
-    dims: Dims
+    dims: System
     bound: int
     pair_counts: tuple[Count, ...]
     starts: tuple[str, ...]
@@ -136,7 +137,7 @@ def is_unproved(row: SurveyRow) -> bool:
 class Table:
     """The data of a `Survey`, which is all that its formats need."""
 
-    dims: Dims
+    dims: System
     seed: int | None
     rows: tuple[SurveyRow, ...]
     not_found: tuple[Ranks, ...]

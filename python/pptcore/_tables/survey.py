@@ -21,7 +21,7 @@ class Survey(Table):
     Attributes
     ----------
     dims
-        The dimension of each party.
+        The dimension of each party, or the `Bosons`.
     seed
         The seed of the survey, or None for a table read from CSV.
     rows

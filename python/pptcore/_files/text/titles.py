@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..._state import dims_text, names_a_vector, product_basis
+from ..._state import dims_text, local_dims, names_a_vector, product_basis
 from ..._support import InputError
 from ..content import Content, labelled
 from ..shapes import state_size
@@ -95,7 +95,12 @@ def with_titles(content: Content, text: str, *, shared: bool = False) -> Content
     """
     size, text = state_size(content.array.shape), _ends(text)
     dims, notes = _dims(text, size)
-    if dims and content.dims and dims != content.dims and len(dims) == len(content.dims):
+    if (
+        dims
+        and content.dims
+        and dims != content.dims
+        and len(dims) == len(local_dims(content.dims))
+    ):
         raise InputError(f"its labels are of dims {dims_text(content.dims)}, unlike its title")
     titled = replace(content, dims=dims or content.dims).noting(*notes)
     if content.dims is not None or size < 4:  # The labels of a table have been honoured.

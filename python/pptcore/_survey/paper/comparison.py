@@ -14,6 +14,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 from ... import bounds
+from ..._state import as_dims, size_of
 from ..._support import Count, Dims, Ranks, ranks_text
 from ..._tables import Survey, SurveyRow
 
@@ -72,8 +73,8 @@ def compare(table: Survey) -> list[Comparison]:
     """
     ours = list(dict.fromkeys(paper_row(row) for row in table if not row.uncertain))
     comparisons = []
-    for printed in printed_rows(table.dims):
-        impossible = printed.kernel_span > math.prod(table.dims) - printed.m
+    for printed in printed_rows(as_dims(table.dims)):
+        impossible = printed.kernel_span > size_of(table.dims) - printed.m
         columns = slice(-1 if impossible else None)
         match = next((line for line in ours if line[columns] == printed[columns]), None)
         comparisons.append(Comparison(printed, match))

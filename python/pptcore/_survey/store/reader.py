@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 import operator
 import os
 import zlib
@@ -14,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._state import size_of
 from ..._support import ComplexArray, InputError, StoreError, as_file_name, printable, quote_path
 from ..._tables import Sample, StateType, Survey, SurveyRow
 from ..tally import SampleSummary, Tally
@@ -132,7 +132,7 @@ class Store:
             [(seed, samples, *dims)] = database.query(
                 f"SELECT seed, samples, {layout.dims} FROM survey"
             )
-            self.dims = layout.take(iter(dims))
+            self.dims = layout.take_system(dims)
             self.seed = int(seed)
             self.samples = operator.index(samples)
 
@@ -208,7 +208,7 @@ class Store:
         return self._kinds[type_id]
 
     def _state(self, task_id: int) -> ComplexArray:
-        size = math.prod(self.dims)
+        size = size_of(self.dims)
         with self._decoding():
             sql = "SELECT crc32, rho FROM states WHERE task_id = ?"
             [(checksum, data)] = self._database.query(sql, (task_id,))

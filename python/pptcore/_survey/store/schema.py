@@ -15,10 +15,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._state import (
+    Bosons,
+    System,
+    as_dims,
+    cone_sizes,
+    is_two_parties,
+    local_dims,
+    spelled_bosons,
+)
 from ..._support import (
     ComplexArray,
     Count,
-    Dims,
     Ranks,
     StoreError,
     as_file_name,
@@ -81,8 +89,8 @@ CREATE TABLE states (
 class Layout(NamedTuple):
     """The columns that hold dims, ranks and local ranks.
 
-    Two parties have two integers for each, in format 2. More have one text such as 2,2,3, which
-    takes format 3. So a survey of two parties stays readable by all that read format 2.
+    Two parties have two integers for each, in format 2. More have one text such as 2,2,3 or
+    bosons:4, which takes format 3. So a survey of two parties stays readable by all that read 2.
     """
 
     format: int
@@ -114,7 +122,9 @@ class Layout(NamedTuple):
     def find_type(self) -> str:
         return f"SELECT id FROM types WHERE ({self.type_columns}) IS ({marks(self.type_columns)})"
 
-    def stored(self, numbers: Sequence[int]) -> tuple[object, ...]:
+    def stored(self, numbers: System) -> tuple[object, ...]:
+        if isinstance(numbers, Bosons):
+            return (str(numbers),)
         return tuple(map(int, numbers)) if self.width == 2 else (",".join(map(str, numbers)),)
 
     def take(self, record: Iterator[Any]) -> tuple[int, ...]:
@@ -123,8 +133,12 @@ class Layout(NamedTuple):
             return operator.index(next(record)), operator.index(next(record))
         return tuple(map(int, read_text_field(next(record)).split(",")))
 
-    def take_ranks(self, record: Iterator[Any], dims: Dims) -> Ranks:
-        if len(ranks := self.take(record)) != 2 ** (len(dims) - 1):
+    def take_system(self, columns: Sequence[Any]) -> System:
+        bosons = spelled_bosons(read_text_field(columns[0])) if self.width == 1 else None
+        return bosons or as_dims(self.take(iter(columns)))
+
+    def take_ranks(self, record: Iterator[Any], dims: System) -> Ranks:
+        if len(ranks := self.take(record)) != len(cone_sizes(dims)):
             raise ValueError("some ranks do not fit the dims")
         return ranks
 
@@ -138,10 +152,10 @@ class Layout(NamedTuple):
             ",".join(kind.uncertain),
         )
 
-    def read_type(self, record: Iterator[Any], dims: Dims) -> StateType:
+    def read_type(self, record: Iterator[Any], dims: System) -> StateType:
         ranks, local_ranks = self.take_ranks(record, dims), self.take(record)
         face, image, image_span, kernel, kernel_span, verdict, flags = record
-        if len(local_ranks) != len(dims):
+        if len(local_ranks) != len(local_dims(dims)):
             raise ValueError("some local ranks do not fit the dims")
         return StateType(
             ranks=ranks,
@@ -160,8 +174,8 @@ _TWO_PARTIES = Layout(2, "dim_a, dim_b", "m, n", "local_rank_a, local_rank_b")
 _MORE_PARTIES = Layout(3, "dims", "ranks", "local_ranks")
 
 
-def layout_for(dims: Dims) -> Layout:
-    return _TWO_PARTIES if len(dims) == 2 else _MORE_PARTIES
+def layout_for(dims: System) -> Layout:
+    return _TWO_PARTIES if is_two_parties(dims) else _MORE_PARTIES
 
 
 def layout_of(database: Database) -> Layout:

@@ -7,8 +7,8 @@ import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 
-from ..._state import dims_text
-from ..._support import Dims, Ranks, StoreError, as_file_name, inf_as_text, quote_path
+from ..._state import System, dims_text
+from ..._support import Ranks, StoreError, as_file_name, inf_as_text, quote_path
 from ..._tables import Sample, StateType
 from ..._version import __version__
 from ..tasks import FinishedTask
@@ -20,7 +20,7 @@ from .schema import Layout, check_header, is_blank, layout_for, marks, state_rec
 
 @contextmanager
 def writing(
-    path: str | os.PathLike[str], dims: Dims, seed: int, samples: int, recipe: int
+    path: str | os.PathLike[str], dims: System, seed: int, samples: int, recipe: int
 ) -> Iterator[WritableStore]:
     """Open a store as its only writer, for tasks sampled by ``recipe``.
 
@@ -56,7 +56,7 @@ class WritableStore(Store):
         super().__init__(database)
         self._recipe = recipe
 
-    def continue_with(self, dims: Dims, seed: int) -> None:
+    def continue_with(self, dims: System, seed: int) -> None:
         """Refuse settings that belong to another survey."""
         store = f"the store {quote_path(self._database.name)}"
         if dims != self.dims:
