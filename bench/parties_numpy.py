@@ -1,4 +1,4 @@
-"""NumPy versions of the rank search, the face, the fit and two witnesses, for any number of parties.
+"""NumPy versions of the rank search, the fit and two witnesses, for any number of parties, and of the search for bosons.
 
 They show the methods and serve as benchmark baselines. Parties count from 0, in the order of np.kron.
 """
@@ -7,6 +7,7 @@ import math
 from functools import reduce
 
 import numpy as np
+import scipy.sparse
 
 
 def transposed_sets(parties):
@@ -86,18 +87,6 @@ def search(dims, ranks, rng, iterations=60, tol=1e-13, floor=0.02, balance=True,
         gradient = project(sum(transpose(error, dims, s) for s, (error, *_) in zip(sets, parts)))
         rho = normalized(rho - conjugate_gradient(normal, gradient, min(0.01, miss), 300))
     return None, iterations
-
-
-def face_dimension(rho, dims):
-    w, v = np.linalg.eigh(rho)
-    image = v[:, w > 1e-9].T
-    basis = [e + e.conj().T for e in (np.outer(x, y.conj()) * (1 + 1j) for x in image for y in image)]
-    rows = [np.zeros((len(basis), 1))]
-    for s in transposed_sets(len(dims))[1:]:
-        w, v = np.linalg.eigh(transpose(rho, dims, s))
-        z = np.array([(transpose(e, dims, s) @ v[:, w < 1e-9]).ravel() for e in basis])
-        rows += [z.real, z.imag]
-    return len(basis) - int(np.linalg.matrix_rank(np.hstack(rows), 1e-7))
 
 
 def products(factors):
@@ -235,3 +224,32 @@ def mixture_witness(rho, dims, iterations=1000, penalty=0.3):
         x += (gap - (len(sets) / (2 * penalty * size) + np.trace(gap).real) / size * one) / len(sets)
         points += 1.7 * (np.array([[part, transpose(part, dims, s)] for part, s in zip(x, sets)]) - points - duals)
     return best
+
+
+def bosonic_search(dim, parties, ranks, rng, iterations=40, tol=1e-11, floor=0.02):
+    """A state on Sym^parties, in the Dicke basis, with ranks[j] after transposing j parties; or None.
+
+    The transposes of even the maximally mixed state have eigenvalues that spread like binomial
+    coefficients. So each is seen through the congruence that makes those equal.
+    """
+    size = math.comb(dim + parties - 1, parties)
+    mixed, square = np.eye(size) / size, lambda x: x.reshape(math.isqrt(x.size), -1)
+    forward, backward = [], []
+    for j in range(parties // 2 + 1):
+        c = scipy.sparse.csr_array(cone(dim, parties, j))
+        w, v = np.linalg.eigh(square(c @ mixed.ravel()))
+        root = (v * (w * len(w)) ** -0.5) @ v.T + 0j
+        forward.append(lambda x, c=c, root=root: root @ square(c @ x.ravel()) @ root)
+        backward.append(lambda y, c=c, root=root: square(c.T @ (root @ y @ root).ravel()))
+    g = gauss(rng, size, size)
+    away = normalized(g @ g.conj().T) - mixed
+    rho = mixed + min(-1 / len(w) / w[0] for w in (np.linalg.eigvalsh(f(away)) for f in forward)) * away
+    for _ in range(iterations):
+        errors, blocks, done = zip(*(linearize(f(rho), r, floor, tol) for f, r in zip(forward, ranks)))
+        if all(done):
+            return rho
+        miss = math.hypot(*map(np.linalg.norm, errors)) / np.linalg.norm(rho)
+        normal = lambda x: sum(b(block(f(x))) for f, b, block in zip(forward, backward, blocks)) + 0.1 * miss * x
+        gradient = sum(b(error) for b, error in zip(backward, errors))
+        rho = normalized(rho - conjugate_gradient(normal, gradient, min(0.01, miss), 300))
+    return None

@@ -18,10 +18,13 @@ from collections.abc import Callable
 import numpy as np
 import parties_numpy
 import rank_search
+import scipy.linalg
 from threadpoolctl import threadpool_limits
 
 import pptcore
 from pptcore._native import VARIANT
+from pptcore._search.restarts import rank_search as cached_search
+from pptcore._state import bosonic_cones
 from pptcore._support import worker
 
 Numbers = tuple[int, ...]
@@ -67,7 +70,11 @@ def numpy(search: Callable[..., tuple[np.ndarray | None, int]]) -> Finder:
 
 
 def times_per_state(
-    finders: list[Finder], dims: Numbers, ranks: Numbers, rounds: int
+    finders: list[Finder],
+    dims: Numbers,
+    ranks: Numbers,
+    rounds: int,
+    check: Callable[..., bool] = is_valid,
 ) -> list[float]:
     """The finders take turns, so that all meet the same drift of the machine.
 
@@ -81,7 +88,7 @@ def times_per_state(
             begin = time.perf_counter()
             rho = find(dims, ranks, next(seeds[i]))
             spent[i] += time.perf_counter() - begin
-            valid[i] += is_valid(rho, dims, ranks)
+            valid[i] += check(rho, dims, ranks)
     return [seconds / count for seconds, count in zip(spent, valid, strict=True)]
 
 
@@ -126,6 +133,42 @@ def parties(quick: bool) -> None:
             name = "x".join(map(str, dims))
             print(f"{name:<15} {rank:4} {1e3 * base:9.1f} {1e3 * own:9.2f} {base / own:8.0f}")
     print(f"{'geometric mean':<40} {statistics.geometric_mean(ratios):8.0f}")
+
+
+def is_valid_for_bosons(rho: np.ndarray | None, dims: Numbers, ranks: Numbers) -> bool:
+    """Each partial transpose is judged relative to that of the identity."""
+    if rho is None:
+        return False
+    for transposed, rank in enumerate(ranks):
+        v = parties_numpy.splitting(dims[0], len(dims), transposed)
+        own, unit = (
+            np.einsum("abx,xy,cdy->adcb", v, x, v, optimize=True).reshape(v[..., 0].size, -1)
+            for x in (rho, np.eye(len(rho)))
+        )
+        values = scipy.linalg.eigvalsh(own, unit)
+        if np.abs(values[:-rank]).max(initial=0) >= 1e-9 or values[-rank] <= 1e-6:
+            return False
+    return True
+
+
+def bosons(quick: bool) -> None:
+    """Both sides set up their maps anew for each state."""
+
+    def reference(dims: Numbers, ranks: Numbers, seed: int) -> np.ndarray | None:
+        return parties_numpy.bosonic_search(dims[0], len(dims), ranks, np.random.default_rng(seed))
+
+    def afresh(dims: Numbers, ranks: Numbers, seed: int) -> np.ndarray:
+        bosonic_cones.cache_clear()
+        cached_search.cache_clear()
+        return pptcore.search(pptcore.Bosons(len(dims)), ranks, seed=seed).rho
+
+    print("ms per state  bosonic qubits     NumPy    search    ratio")
+    for count in (5,) if quick else (5, 11, 17, 23):
+        *ranks, last = pptcore.Bosons(count).full_ranks
+        case = (2,) * count, (*ranks, last - 2), 1 if quick else 8
+        afresh(*case[:2], 1000)
+        base, own = times_per_state([reference, afresh], *case, is_valid_for_bosons)
+        print(f"{count:28} {1e3 * base:9.1f} {1e3 * own:9.1f} {base / own:8.1f}")
 
 
 def products(quick: bool) -> None:
@@ -186,7 +229,9 @@ def median_time(call: Callable[..., object], *arguments: np.ndarray) -> float:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (small, large, parties, products, kernels, threads)}
+    parts = {
+        part.__name__: part for part in (small, large, parties, bosons, products, kernels, threads)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--quick", action="store_true", help="only see that it runs")
