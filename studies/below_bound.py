@@ -1,8 +1,8 @@
 """A search for counterexamples to the paper's conjecture: python studies/below_bound.py [STATES]
 
-For each rank r from the HLVC bound to just below N_A + N_B - 2 it converges STATES starts to ranks
-(r, r), and prints their tally as CSV. A state with face dimension 1 and full local ranks would
-refute the conjecture; any such candidate is saved, for a check in higher precision.
+For each rank r from the HLVC bound on, up to those that conjecture.py treats, it converges STATES
+starts to ranks (r, r), and prints their tally as CSV. A state with face dimension 1 and full local
+ranks would refute the conjecture; any such candidate is saved, for a check in higher precision.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from pptcore._search import Plan, run_attempt
 from pptcore._state import State
 from pptcore._support import in_order, single_threaded_blas
 
-SYSTEMS = [(5, 5), (5, 6), (6, 6), (7, 7)]
+HIGHEST_RANKS = {(5, 5): 6, (5, 6): 7, (6, 6): 8, (7, 7): 11}
 
 # Filtered starts end mostly on separable states and unfiltered ones more often on entangled states
 # of smaller systems. Unfiltered complex starts cost ten times as much as the others.
@@ -47,8 +47,8 @@ def outcome(dims: tuple[int, int], rank: int, index: int) -> tuple[object, ...] 
 
 def main(wanted: int) -> None:
     print("dim_a,dim_b,rank,starts,face_dim,local_rank_a,local_rank_b,start,clear,states")
-    for dims in SYSTEMS:
-        for rank in range(pptcore.bounds.hlvc_rank(dims), pptcore.bounds.conjectured_rank(dims)):
+    for dims, highest in HIGHEST_RANKS.items():
+        for rank in range(pptcore.bounds.hlvc_rank(dims), highest + 1):
             tally: Counter[tuple[object, ...]] = Counter()
             starts = 0
             with closing(in_order(partial(outcome, dims, rank), itertools.count())) as stream:

@@ -25,7 +25,7 @@ class Survey(Table):
     seed
         The seed of the survey, or None for a table read from CSV.
     rows
-        One `SurveyRow` for each type, by descending ``bound``.
+        One `SurveyRow` for each type, by descending sum of the squared ranks.
     not_found
         The ranks that were searched without result, which does not show that no such state exists.
 
