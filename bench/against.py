@@ -43,6 +43,11 @@ def verdicts(dim: int, rank: int, count: int) -> Case:
     return Case("for rho in found.rho: pptcore.separability(rho)", before)
 
 
+def bracket(dims: tuple[int, int], ranks: tuple[int, int]) -> Case:
+    before = f"state = pptcore.search({dims}, {ranks}, seed=seed)"
+    return Case("pptcore.robustness(state, timeout=60)", before)
+
+
 CASES = {
     "search-3x3-5-5": single((3, 3), (5, 5), 300),
     "search-4x4-8-8": single((4, 4), (8, 8), 120),
@@ -55,6 +60,14 @@ CASES = {
     "verdicts-3x3-7-7": verdicts(3, 7, 3),
     "verdicts-4x4-13-13": verdicts(4, 13, 1),
     "verdicts-4x4-16-16": verdicts(4, 16, 5),
+    "bracket-3x3-5-5": bracket((3, 3), (5, 5)),
+    "bracket-3x3-7-6": bracket((3, 3), (7, 6)),
+    "bracket-3x4-8-8": bracket((3, 4), (8, 8)),
+    "bracket-4x4-8-8": bracket((4, 4), (8, 8)),
+    "bracket-4x4-11-11": bracket((4, 4), (11, 11)),
+    "bracket-horodecki": Case(
+        "pptcore.robustness(pptcore.states.horodecki_3x3(seed * 0.618 % 1), timeout=60)"
+    ),
     "extremal-14x14": on_a_state("is_extremal", 14, 136, threads=2),
     "face-7x7": on_a_state("face_dimension", 7, 40, threads=2),
     "classify-7x7": on_a_state("classify", 7, 30),

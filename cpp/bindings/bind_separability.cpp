@@ -71,7 +71,6 @@ void bind_separability(py::module_& module) {
   BoundStruct<ExtensionResult>(module, "ExtensionResult")
       .field("steps", &ExtensionResult::steps)
       .field("found_witness", &ExtensionResult::found_witness)
-      .field("noise", &ExtensionResult::noise)
       .field("residual", &ExtensionResult::residual)
       .field("resolution", &ExtensionResult::resolution)
       .field("witness", &ExtensionResult::witness)

@@ -10,6 +10,7 @@
 
 #include "linalg/anderson.hpp"
 #include "linalg/cholesky.hpp"
+#include "linalg/linearized_negative_part.hpp"
 #include "linalg/negative_part.hpp"
 #include "linalg/packed.hpp"
 #include "separability/extension_maps.hpp"
@@ -28,7 +29,6 @@ struct ExtensionSettings {
 struct ExtensionResult {
   int steps = 0;
   bool found_witness = false;  // The last dual passed the test of a proof, in working precision.
-  double noise = 0;            // The current t.
   double residual = 0;         // Of the fixed point, over the norm of the points.
   double resolution = 0;
   RealMatrix witness;
@@ -65,6 +65,7 @@ class Extension {
       if (faces[i].cols() < faces[i].rows()) faces_[i].emplace().basis.assign(faces[i]);
     }
     faces_.resize(points_.size());
+    linearized_.resize(points_.size());
     changes_ = points_;
     x_.assign(maps.parts, points_[0]);
   }
@@ -77,11 +78,12 @@ class Extension {
     result.resolution = settings_.resolution;
     while (true) {
       checkpoint();
-      find_duals(result.resolution);
-      result.found_witness = settings_.stop_at_proof && is_witness();
+      const Projection projection = next_projection(result);
+      find_duals(projection, result.resolution);
+      result.found_witness = settings_.stop_at_proof && projection != kLinearized && is_witness();
       if (result.found_witness || result.steps == settings_.max_steps) break;
       ++result.steps;
-      result.noise = find_changes();
+      find_changes();
       flatten(points_, point_);
       flatten(changes_, change_);
       result.residual = change_.norm() / point_.norm();
@@ -106,6 +108,7 @@ class Extension {
     Matrix<T> point;
     Matrix<T> part;
   };
+  enum Projection : char { kBySign, kLinearizeAnew, kLinearized };
   static constexpr int kMemory = 6;        // Of Anderson's acceleration.
   static constexpr double kForcing = 0.1;  // The resolution, over the relative residual.
   static constexpr double kFinest = 30 * std::numeric_limits<T>::epsilon();
@@ -126,11 +129,20 @@ class Extension {
 
   Matrix<T>& extension_of(std::size_t cone) { return x_[cone / cones_per_part_]; }
 
+  // Once the points move slowly, one linearization serves for many steps, which makes a threshold
+  // 1.4 to 2 times as fast. The last duals must be positive, and so come from the sign.
+  Projection next_projection(const ExtensionResult& result) {
+    constexpr double kSlow = 2e-5;  // Of the resolution.
+    constexpr int kStepsEach = 20;
+    if (result.resolution > kSlow || result.steps == settings_.max_steps) return kBySign;
+    return linearized_steps_++ % kStepsEach == 0 ? kLinearizeAnew : kLinearized;
+  }
+
   // A few cones leave the threads to their matrix products.
-  void find_duals(double resolution) {
+  void find_duals(Projection projection, double resolution) {
     constexpr Index kFewCones = 4;
     const auto cones = static_cast<Index>(points_.size());
-    const auto find = [&](Index i) { errors_[i] = find_dual(i, resolution); };
+    const auto find = [&](Index i) { errors_[i] = find_dual(i, projection, resolution); };
     if (cones > kFewCones) {
       parallel_for(cones, find);
     } else {
@@ -138,15 +150,21 @@ class Extension {
     }
   }
 
-  // Returns by how much the dual may fall short of being positive.
-  double find_dual(std::size_t i, double resolution) {
+  // Returns by how much the dual may fall short of being positive, unless it is linearized.
+  double find_dual(std::size_t i, Projection projection, double resolution) {
+    const auto negative_part = [&](const Matrix<T>& x, Matrix<T>& part) {
+      if (projection == kBySign) return projections_[i].compute(x, resolution, part);
+      if (projection == kLinearizeAnew) linearized_[i].linearize_at(x);
+      linearized_[i].compute(x, part);
+      return 0.0;
+    };
     auto& face = faces_[i];
-    if (!face) return projections_[i].compute(points_[i], resolution, duals_[i]);
+    if (!face) return negative_part(points_[i], duals_[i]);
     duals_[i] = points_[i];
     duals_[i].all() *= -1;
     if (face->basis.dimension() == 0) return 0;
     face->basis.compress(points_[i], face->point);
-    const double error = projections_[i].compute(face->point, resolution, face->part);
+    const double error = negative_part(face->point, face->part);
     face->part.all() += face->point.all();
     face->basis.expand(face->part, duals_[i], Update::kAdd);
     return error;
@@ -191,8 +209,8 @@ class Extension {
     return cholesky(factor_).all();
   }
 
-  // One relaxed step of Douglas and Rachford. Returns t.
-  double find_changes() {
+  // One relaxed step of Douglas and Rachford.
+  void find_changes() {
     const auto cones = static_cast<T>(cones_per_part_);
     for (Matrix<T>& x : x_) x.all().setZero();
     for (std::size_t i = 0; i < points_.size(); ++i) {
@@ -211,7 +229,6 @@ class Extension {
       changes_[i].all() = -kRelaxation * (points_[i].all() + duals_[i].all());
       maps_->add_to_cone(i, kRelaxation, extension_of(i), changes_[i]);
     }
-    return shift * maps_->weight_of_identity();
   }
 
   static void flatten(const std::vector<Matrix<T>>& matrices, Vector& flat) {
@@ -241,6 +258,8 @@ class Extension {
   std::size_t cones_per_part_;
   std::vector<Matrix<T>> changes_;
   std::vector<NegativePart<T>> projections_;
+  std::vector<LinearizedNegativePart<T>> linearized_;
+  int linearized_steps_ = 0;
   std::vector<Matrix<T>> x_;  // One for each part.
   Matrix<T> y_;
   Vector point_;

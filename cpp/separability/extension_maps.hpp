@@ -49,13 +49,6 @@ struct ExtensionMaps {
   std::vector<double> identity_weights;
   std::vector<double> trace_weights;
 
-  // The factor by which the sum of reduce(lift(.)) over the parts multiplies 1.
-  [[nodiscard]] double weight_of_identity() const {
-    double product = parts;
-    for (int p = 0; p < dims.parties(); ++p) product *= on_identity(p);
-    return product;
-  }
-
   template <class T>
   void add_to_cone(std::size_t cone, T factor, const Matrix<T>& x, Matrix<T>& z) const {
     for_transposed_entries(cones[cone], [&](Index p, Index q, double weight, Index r, Index s) {

@@ -259,6 +259,55 @@ void test_witnesses(Tally& tally) {
       "extension");
 }
 
+// The error of a linearization falls as the square of the distance.
+void test_linearized_negative_part(Tally& tally) {
+  using T = float;
+  Random random(5);
+  const auto hermitian = [&] {
+    const ComplexMatrix x = random.gaussian(19, 19);
+    return ComplexMatrix(x + x.adjoint());
+  };
+  const ComplexMatrix before = hermitian();
+  const ComplexMatrix after = before + (1e-3 * hermitian());
+  const Spectrum spectrum(after);
+  const ComplexMatrix vectors = spectrum.lowest_vectors(19);
+  const ComplexVector negative = -spectrum.values().cwiseMin(0).cast<Complex>();
+  Matrix<T> x;
+  Matrix<T> part;
+  LinearizedNegativePart<T> linearized;
+  x.assign(packed(before));
+  linearized.linearize_at(x);
+  x.assign(packed(after));
+  linearized.compute(x, part);
+  const Matrix<double> exact = packed(vectors * negative.asDiagonal() * vectors.adjoint());
+  tally.expect((part.entries().cast<double>() - exact.entries()).norm() < 1e-4,
+               "linearized negative part");
+}
+
+// Two bosonic qubits, one of them transposed, with a congruence of two blocks.
+void test_bosonic_map(Tally& tally) {
+  const Eigen::Vector4i levels(0, 1, 1, 2);
+  Eigen::VectorXi sources(16);
+  for (int i = 0; i < 16; ++i) {
+    sources(i) = levels((i & 2) + (i >> 2 & 1)) + (3 * levels((i >> 2 & 2) + (i & 1)));
+  }
+  const Eigen::VectorXi own = Eigen::VectorXi::LinSpaced(9, 0, 8);
+  const BosonicMap map(
+      {3, 3, own, own, RealVector::LinSpaced(9, 1, 2)},
+      {3, 4, sources, Eigen::VectorXi::LinSpaced(16, 0, 15), RealVector::Ones(16)},
+      {RealMatrix::Constant(1, 1, 2), RealMatrix::Ones(3, 3) + RealMatrix::Identity(3, 3)});
+  Random random(6);
+  const Matrix<double> x = packed(random.gaussian(3, 3));
+  const Matrix<double> y = packed(random.gaussian(4, 4));
+  BosonicMap::Workspace work;
+  Matrix<double> forward;
+  Matrix<double> backward;
+  map.apply(x, forward, work);
+  map.apply_adjoint(y, backward, work);
+  tally.expect(std::abs(forward(0, 0) - (4 * x(0, 0))) < 1e-12, "bosonic map");
+  tally.expect(std::abs(forward.dot(y) - backward.dot(x)) < 1e-11, "its adjoint");
+}
+
 void test_homotopy(Tally& tally) {
   Random random(3);
   const auto ends_of = [&](const MultilinearSystem& system, EndKind kind,
@@ -349,6 +398,8 @@ int main() {  // NOLINT(bugprone-exception-escape): an exception is to fail the 
   pptcore::test_fit(tally, {{3, 4}, {6, 2}});
   pptcore::test_witnesses<float>(tally);
   pptcore::test_witnesses<double>(tally);
+  pptcore::test_linearized_negative_part(tally);
+  pptcore::test_bosonic_map(tally);
   pptcore::test_homotopy(tally);
   pptcore::test_interruption(tally);
   pptcore::test_failing_worker(tally);

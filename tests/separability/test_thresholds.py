@@ -7,7 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import pptcore
 from pptcore import InputError, robustness, states
+from pptcore._separability.hierarchy import Hierarchy
+from pptcore._state import State
 
 
 def checked(rho, dims, **options):
@@ -69,3 +72,19 @@ def test_out_of_time_it_is_wide_and_right(timeout):
 def test_a_bad_precision(precision):
     with pytest.raises(InputError, match="precision"):
         robustness(np.eye(4), precision=precision)
+
+
+def test_a_level_that_stops_short_gives_way_to_the_next():
+    """Level 2 ends 7e-3 above the threshold of this state."""
+    state = State(pptcore.search((4, 4), 11, seed=1).rho, (4, 4))
+    hierarchy, copies = Hierarchy(state, genuine=False), []
+    while 3 not in copies:
+        level = hierarchy.most_promising(goal=0.9, upper=1, left=60)
+        copies.append(max(level.extension.level.copies))
+        if copies[-1] == 2:
+            witness = hierarchy.advance(level, level.next_steps(60)).matrix
+            v = level.thresholds[-1]
+            assert level.extension.steps < 300
+            assert np.vdot(witness, plain.noisy(state.rho, v)).real > -1e-12
+    assert copies[0] == 2
+    assert plain.seesaw_minimum(witness, (4, 4)) > -1e-12

@@ -197,7 +197,6 @@ class ExtensionSettings:
 class ExtensionResult:
     steps: int
     found_witness: bool
-    noise: float
     residual: float
     resolution: float
     witness: RealArray

@@ -25,7 +25,7 @@ _BYTES_PER_SQUARE = 250
 _PENALTY = 25.0
 """A singular state has at best an extension on the boundary, where this hastens the dual."""
 
-_SINGLE_RESIDUAL = 3e-5
+_SINGLE_RESIDUAL = 5e-6
 """Below this residual, single precision no longer serves."""
 
 
@@ -72,7 +72,7 @@ class Extension:
         self._points: list[RealArray] = []
         self._dual: list[RealArray] = []
         self._resolution = 0.03
-        self.steps, self.noise, self.residual = 0, 0.0, 1.0
+        self.steps, self.residual = 0, 1.0
 
     @property
     def step_work(self) -> float:
@@ -124,7 +124,7 @@ class Extension:
         self._dual = [result.witness, *itertools.compress(result.duals, map(any, self._cones))]
         if result.steps:
             self.steps += result.steps
-            self.noise, self.residual = result.noise, result.residual
+            self.residual = result.residual
         return result.found_witness
 
     def witness(self) -> Candidate | None:

@@ -20,7 +20,7 @@ _LARGEST_EXTENSION = 1000
 class Level(NamedTuple):
     """An extension to so many ``copies``, which must stay positive for each of ``transposed``.
 
-    ``share`` is its claim on the work for a verdict. In a ``mixture`` the state is instead a sum of
+    ``share`` is its claim on the work. In a ``mixture`` the state is instead a sum of
     parts, each of which must stay positive for one of ``transposed``.
     """
 
@@ -38,23 +38,25 @@ class Level(NamedTuple):
         return f"it has no PPT symmetric extension to {', '.join(copied)}"
 
 
-def _of_two_parties(dims: Dims) -> list[Level]:
-    """The smaller side is cheaper to copy, but neither implies the other."""
+def _of_two_parties(dims: Dims, for_threshold: bool) -> list[Level]:
+    """The smaller side is cheaper to copy, but neither implies the other.
+
+    At level 3, one transposed copy proves most states soonest. Two get as near to a threshold as
+    all three, and in fewer steps than one.
+    """
 
     def level(smaller: bool, copies: int, most_transposed: int, share: float) -> Level:
         order = -1 if smaller == (dims[0] < dims[1]) else 1
         transposed = tuple((0, j)[::order] for j in range(1, most_transposed + 1))
         return Level((1, copies)[::order], transposed, share)
 
-    qubit = min(dims) == 2  # Its copies cost little, and two of them prove little.
-    return [
-        level(True, 2, 2, 1),
-        # At level 3 one transposed copy proves nearly as much as all, in a third of the time.
-        level(True, 4, 4, 1) if qubit else level(True, 3, 1, 1),
-        level(False, 2, 2, 1 / 8),
-        level(True, 8, 8, 1 / 4) if qubit else level(True, 3, 3, 1 / 4),
-        level(False, 3, 3, 1 / 8),
-    ]
+    if min(dims) == 2:  # Copies of a qubit cost little, and two of them prove little.
+        higher = level(True, 4, 4, 1), level(True, 8, 8, 1 / 4)
+    elif for_threshold:
+        higher = level(True, 3, 2, 1), level(True, 4, 2, 1 / 4)
+    else:
+        higher = level(True, 3, 1, 1), level(True, 3, 2, 1 / 2)
+    return [level(True, 2, 2, 1), *higher, level(False, 2, 2, 1 / 8), level(False, 3, 2, 1 / 8)]
 
 
 def whole_level(copies: Copies) -> Level:
@@ -76,10 +78,10 @@ def _of_more_parties(dims: Dims) -> list[Level]:
 
 
 @cache
-def levels(dims: Dims, *, genuine: bool = False) -> Sequence[Level]:
+def levels(dims: Dims, *, genuine: bool = False, for_threshold: bool = False) -> Sequence[Level]:
     """From cheap to strong. Against biseparability there is one, that of PPT mixtures."""
     if genuine:
         parties = range(len(dims))
         sides = (tuple(int(party in side) for party in parties) for side in cuts(len(dims))[1:])
         return [Level((1,) * len(dims), tuple(sides), mixture=True)]
-    return _of_two_parties(dims) if len(dims) == 2 else _of_more_parties(dims)
+    return _of_two_parties(dims, for_threshold) if len(dims) == 2 else _of_more_parties(dims)

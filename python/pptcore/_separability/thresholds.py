@@ -29,18 +29,13 @@ from .._support import (
 )
 from .decide import decide
 from .evidence import decomposition_from, entangled_by
-from .extension import Extension
 from .fitting import Fitter
-from .levels import levels
+from .hierarchy import Hierarchy
 from .problem import Effort, SeparabilityProblem
 from .result import AnyDecomposition, Decomposition, Separability, Witness, as_biseparable
 from .terms import Terms, joined
 from .theorems import ball_radius
 
-_PENALTY = 10.0
-"""The weight of the noise in the extension's objective."""
-
-_STEPS_PER_TURN = 100
 _MAX_RATIO = 5.0
 """Neither end of the bracket gets more than this times the work of the other."""
 
@@ -92,9 +87,7 @@ class _Bracket:
         self._terms: Terms | None = None
         self._failed_fits = 0
         self.fitting = self.proving = 0.0
-        self._extensions = [
-            Extension(state, x, penalty=_PENALTY) for x in levels(state.dims, genuine=genuine)
-        ]
+        self._hierarchy = Hierarchy(state, genuine=genuine)
 
     @property
     def upper(self) -> float:
@@ -137,7 +130,7 @@ class _Bracket:
             self.result = replace(self.result, separable_up_to=share * v, decomposition=found)
 
     def fit(self) -> None:
-        v = max(min(self._next_v, self.upper - self._precision / 2), self.result.separable_up_to)
+        v = max(min(self._next_v, self.upper - 0.9 * self._precision), self.result.separable_up_to)
         noisy = self._noisy(v)
         fitter = Fitter(noisy, self._rng, genuine=self._genuine)
         terms = self._terms or fitter.random_terms(2 * fitter.generous_term_count())
@@ -156,41 +149,29 @@ class _Bracket:
             self._next_v = max(newton - self._precision / 4, (v + self.result.separable_up_to) / 2)
         self.fitting += fitter.work
 
-    def _priority(self, extension: Extension) -> float:
-        """Least for the next: one that has had little work, and whose optimum may yet be lower."""
-        optimum = 1 / (1 + self._state.size * extension.noise)
-        room = max(self.upper - optimum, 0) + extension.residual
-        room = min(room, self.upper - self.result.separable_up_to)
-        return (extension.steps + _STEPS_PER_TURN) * extension.step_work / max(room, 1e-12)
-
     def extend(self, left: float) -> bool:
-        """A turn of the most promising extension. False if none is affordable."""
-        affordable = [  # A higher level is not begun unless it can have a whole turn.
-            each
-            for place, each in enumerate(self._extensions)
-            if (_STEPS_PER_TURN if place and not each.steps else 10) * each.step_work < left
-        ]
-        if not affordable:
+        """A turn of the most promising level, unless that would exceed the upper end's share.
+
+        The fits' estimate parts the bracket, and each end gets work as it has room to gain.
+        """
+        lower, state = self.result.separable_up_to, self._state
+        above, below = self.upper - self._next_v, self._next_v - lower
+        goal = max(self._next_v, lower + self._precision)
+        level = self._hierarchy.most_promising(goal, self.upper, left)
+        if level is None or above <= self._precision / 2:
             return False
-        extension = min(affordable, key=self._priority)
-        steps = max(_STEPS_PER_TURN, extension.steps // 2)
-        steps = min(steps, max(10, int(left / 8 / extension.step_work)))
-        self.proving += steps * extension.step_work
-        try:
-            extension.advance(steps, stop_at_proof=False)
-        except TooLargeError:
-            self._extensions.remove(extension)
-        state, ppt = self._state, self._state.transposed.positive
-        self.take_verdict(entangled_by(extension.witness(), state, unfiltered(state), ppt=ppt))
+        steps = level.next_steps(left)
+        ratio = min(max(above / max(below, ROUNDING), 1 / _MAX_RATIO), _MAX_RATIO)
+        if (proving := self.proving + steps * level.extension.step_work) > ratio * self.fitting:
+            return False
+        self.proving, candidate = proving, self._hierarchy.advance(level, steps)
+        ppt = state.transposed.positive
+        self.take_verdict(entangled_by(candidate, state, unfiltered(state), ppt=ppt))
         return True
 
     def narrow(self, work: float) -> None:
         while not self.closed and (left := work - self.fitting - self.proving) > 0:
-            # The fits' estimate parts the bracket, and each end gets work as it has room to gain.
-            above, below = self.upper - self._next_v, self._next_v - self.result.separable_up_to
-            ratio = min(max(above / max(below, ROUNDING), 1 / _MAX_RATIO), _MAX_RATIO)
-            useful = above > self._precision / 2
-            if not (useful and self.proving <= ratio * self.fitting and self.extend(left)):
+            if not self.extend(left):
                 self.fit()
 
 
