@@ -11,7 +11,8 @@ from scipy.linalg import block_diag
 
 from pptcore import search, separability, states
 from pptcore._native import core
-from pptcore._separability import Effort, SeparabilityProblem, criteria, decide
+from pptcore._products import Products
+from pptcore._separability import Effort, SeparabilityProblem, criteria, decide, fitting
 from pptcore._separability.extension import Extension
 from pptcore._separability.levels import Level, levels, whole_level
 from pptcore._separability.symmetric import Spaces
@@ -202,3 +203,42 @@ def test_the_cross_check_cases(index):
     assert result.verdict == record["verdict"]
     if "theorem" not in result.reason:
         plain.assert_evidence(result, rho, record["dims"])
+
+
+def weighted_mixture(rng, dims, weights):
+    vectors = plain.products(rng, dims, len(weights))
+    return (vectors.T * weights / np.sum(weights)) @ vectors.conj()
+
+
+@pytest.mark.parametrize(
+    ("dims", "weights"),
+    [((2, 4), [1] * 6 + [1e-6]), ((3, 4), [1] * 10 + [1e-5]), ((5, 5), [1] * 24)],
+    ids=["2x4", "3x4", "5x5"],
+)
+def test_a_unique_decomposition_is_found_by_taking_terms_out(dims, weights):
+    rho = weighted_mixture(np.random.default_rng(1), dims, np.array(weights))
+    plain.assert_proved(separability(rho, dims, timeout=None), rho, dims, "separable")
+
+
+@pytest.mark.parametrize("dims", [(3, 3), (4, 4), (2, 2, 2)])
+@pytest.mark.parametrize("noise", [1e-8, 1e-10])
+def test_few_terms_under_faint_white_noise(dims, noise):
+    rho = plain.noisy(plain.mixture(np.random.default_rng(2), dims, 4), 1 - noise)
+    plain.assert_proved(separability(rho, dims, timeout=None), rho, dims, "separable")
+
+
+def test_faint_white_noise_makes_no_entangled_state_separable():
+    rho = plain.noisy(states.horodecki_2x4(0.5), 1 - 1e-8)
+    plain.assert_proved(separability(rho, (2, 4)), rho, (2, 4), "entangled")
+
+
+def test_fewer_terms_keep_the_weight_and_lose_the_twin_and_the_lightest():
+    rng = np.random.default_rng(3)
+    terms = Products.random((3, 3), 5, rng)
+    twin = Products(*(each[:1] + 1e-4 for each in terms.factors)).normalized()
+    fewer = fitting._fewer((terms + twin).weighted(np.array([3, 2, 2, 2, 1e-3, 1])), 4)
+    assert sorted(fewer.weights) == pytest.approx([2, 2, 2, 4], abs=2e-3)
+    assert fewer.weights.sum() == pytest.approx(10.001)
+    assert np.abs(fewer.normalized().vectors @ terms.vectors[:4].conj().T).max(
+        axis=0
+    ) == pytest.approx(1)

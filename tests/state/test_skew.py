@@ -105,7 +105,7 @@ def test_cross_check_faults():
     with np.load(plain.shared("faults", "states.npz")) as file:
         matrices = dict(file)
     cases = json.loads(plain.shared("faults", "states.json").read_text())
-    for case in (case for case in cases if case["kind"] != "faint"):
+    for case in (case for case in cases if not case["name"].startswith(("ldoi", "ill_"))):
         rho, dims = matrices[case["name"]], case["dims"]
         if "face_dim" in case:
             assert classify(rho, dims).face_dim == case["face_dim"]

@@ -64,6 +64,10 @@ def _blocks(problem: SeparabilityProblem) -> methods.Results:
     return methods.blocks(problem, decide)
 
 
+def _without_white_noise(problem: SeparabilityProblem) -> methods.Results:
+    return methods.without_white_noise(problem, decide)
+
+
 def _entangled_cut(problem: SeparabilityProblem) -> methods.Results:
     return methods.entangled_cut(problem, decide)
 
@@ -88,6 +92,7 @@ TWO_PARTIES = (
     Method(_blocks, _always, "N^2, or the verdicts on the blocks if there are any"),
     Method(methods.extremality, _low_rank, "min(m, n)^6: under a second"),
     Method(methods.conjugate_pairs, _up_to_4x4, "up to 400 homotopy paths, as much as one fit"),
+    Method(_without_white_noise, _always, "nothing, or a verdict with 10% of the work"),
     Method(_SOLVE_BRIEFLY, _always, "5% of the work"),
     Method(methods.extremality, _always, "N^3 for each step of Lanczos"),
     Method(methods.extremality_with_proof, _lacks_only_a_proof, "min(m, n)^6: up to 20 s"),
@@ -106,6 +111,7 @@ MORE_PARTIES = (
     Method(methods.product_basis, _always, "N^3"),
     Method(methods.separable_ball, _always, "N^2, or a short fit if the state is inside"),
     Method(methods.extremality, _low_rank, "min(ranks)^6: under a second"),
+    Method(_without_white_noise, _always, "nothing, or a verdict with 10% of the work"),
     Method(_SOLVE_BRIEFLY, _always, "5% of the work"),
     Method(methods.extremality, _always, "N^3 for each step of Lanczos"),
     Method(methods.extremality_with_proof, _lacks_only_a_proof, "min(ranks)^6: up to 20 s"),

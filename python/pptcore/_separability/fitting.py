@@ -26,10 +26,14 @@ _FIRST_STEPS, _MOST_STEPS = 60, 2000
 """Of CG in an iteration. Near the boundary of the separable states it needs ever more."""
 
 _NEAR_BOUNDARY = 1e-3  # A fit that is below this and yet not done is near the boundary.
-_TOO_MANY_TERMS = 1e-5  # A fit that stalls below this has too many terms, not too few.
-_DISTINCT = 1e-2  # Closer terms only make the fit singular.
-_SAME_TERM, _WEIGHT_GAP = 0.3, 3.0
-"""Terms so close may be parts of one, and weights that fall by so much may be on their way to 0."""
+_DISTINCT = 1e-2  # Closer new terms only make the fit singular.
+_NEGLIGIBLE = 1e-2  # A term that counts for less of the residual has died.
+
+_HEADWAY = 30.0
+"""A fit near the boundary whose residual falls by less in a turn may have too many terms."""
+
+_KEPT_SHARES, _WORSE = (0.6, 0.85), 3.0
+"""It is then tried with these shares of them, in turns, and goes on so unless it is this worse."""
 
 _ILL_CONDITIONED = 0.02, 0.35
 """The range of the least eigenvalue in any cone, over the mean, where preconditioning pays.
@@ -54,27 +58,19 @@ class Fit:
     stalled: bool
 
 
-def _merged(terms: Terms, radius: float) -> Terms:
-    """Each term takes over the lighter ones within ``radius``. Negligible ones are dropped."""
-    order = np.argsort(-terms.weights)
-    order = order[terms.weights[order] > 1e-3 * radius * terms.weights.mean()]
-    weights, unit = terms.weights[order], terms[order].normalized()
-    near = np.abs(unit.vectors @ unit.vectors.conj().T) ** 2 > 1 - radius**2
-    heads = np.argmax(near, axis=1)
-    totals = np.bincount(heads, weights, len(weights)).astype(np.float64)
-    return unit[totals > 0].weighted(totals[totals > 0])
+def _fewer(terms: Terms, count: int, negligible: float = 0.0) -> Terms:
+    """At most so many. Those that count least give their weight to the nearest that stays.
 
-
-def _heavy_terms(terms: Terms, least: int) -> Terms | None:
-    """The heavy terms, if they stand out. Where a decomposition is unique, the rest die slowly."""
-    merged = _merged(terms, _SAME_TERM)
-    merged = merged[np.argsort(-merged.weights)]
-    if len(merged) < least or len(merged) == len(terms) == least:
-        return None
-    weights = merged.weights
-    drops = (weights / (np.append(weights[1:], 0) + 0.01 * weights.mean()))[least - 1 :]
-    count = least + int(np.argmax(drops))
-    return merged[:count] if drops.max() > _WEIGHT_GAP and count < len(terms) else None
+    A term counts by its weight times its squared distance from the heavier ones.
+    """
+    terms = terms[np.argsort(-terms.weights)][: np.count_nonzero(terms.weights)]
+    unit, weights = terms.normalized(), terms.weights
+    distances = 1 - np.abs(unit.vectors @ unit.vectors.conj().T) ** 2
+    heavier = np.tri(len(terms), k=-1, dtype=bool)
+    worth = weights * np.min(distances, axis=1, initial=1, where=heavier)
+    kept = np.argsort(-worth)[: max(1, min(count, int(np.sum(worth > negligible))))]
+    totals = np.bincount(distances[:, kept].argmin(axis=1), weights, len(kept)).astype(np.float64)
+    return unit[kept].weighted(totals)[totals > 0]
 
 
 def _fitted(
@@ -130,20 +126,10 @@ def _across_cuts(state: State) -> dict[int, Equations]:
 
 
 class Fitter:
-    """Fits to one state. ``allowed_residual`` is what the error of its entries may leave.
+    """Fits to one state. If ``genuine``, each term is a product across one cut, and not of all."""
 
-    If ``genuine``, each term is a product across one cut, and not of all parties.
-    """
-
-    def __init__(
-        self,
-        state: State,
-        rng: np.random.Generator,
-        allowed_residual: float = 0.0,
-        *,
-        genuine: bool = False,
-    ) -> None:
-        self._state, self._rng, self._allowed_residual = state, rng, allowed_residual
+    def __init__(self, state: State, rng: np.random.Generator, *, genuine: bool = False) -> None:
+        self._state, self._rng = state, rng
         self.genuine = genuine
         self._equations = _across_cuts(state) if genuine else {0: pair_equations(state)}
         self._spectra = (state.spectrum,) if genuine else state.spectra
@@ -232,7 +218,8 @@ class Fitter:
         order = np.argsort(values)
         new = found[order][values[order] < 0].distinct(_DISTINCT)[: state.size // 2]
         weight = max(-float(values.min()), 0.1 * fit.residual)
-        return joined(_merged(fit.terms, _DISTINCT), new.weighted(weight))
+        alive = _fewer(fit.terms, len(fit.terms), _NEGLIGIBLE * fit.residual)
+        return joined(alive, new.weighted(weight))
 
     def fits(self) -> Iterator[Fit]:
         """Fits without end: with the fewest terms possible, with many, and with terms changed.
@@ -245,21 +232,24 @@ class Fitter:
                 yield self.refine(self.random_terms(self._fewest_terms), steps)
             multiple = 1 + (start + self._ill_conditioned) % 3
             terms = self.random_terms(multiple * self.generous_term_count())
-            stalls = 0
-            while stalls < _STALLS_PER_START:
-                fit = self.refine(terms, steps, _ITERATIONS)
-                yield fit
-                yield from self._with_fewer_terms(fit, steps)
-                if fit.stalled or fit.residual < _NEAR_BOUNDARY:
-                    steps = min(2 * steps, _MOST_STEPS)
-                stalls += fit.stalled
-                terms = self.with_new_terms(fit) if fit.stalled else fit.terms
+            yield from self._fits_from(terms, steps)
 
-    def _with_fewer_terms(self, fit: Fit, steps: int) -> Iterator[Fit]:
-        least = self._fewest_terms
-        if fit.residual < _NEAR_BOUNDARY and (heavy := _heavy_terms(fit.terms, least)):
-            yield self.refine(heavy, 4 * steps, _ITERATIONS)
-        if fit.stalled and fit.residual < max(_TOO_MANY_TERMS, self._allowed_residual):
-            for radius in (0.03, 0.2):
-                if len(fewer := _merged(fit.terms, radius)) < len(fit.terms):
-                    yield self.refine(fewer, steps)
+    def _fits_from(self, terms: Terms, steps: int) -> Iterator[Fit]:
+        """Where the decomposition is unique, spare terms die so slowly that they are taken out."""
+        shares, stalls, before = itertools.cycle(_KEPT_SHARES), 0, math.inf
+        share = next(shares)
+        yield (fit := self.refine(terms, steps, _ITERATIONS))
+        while stalls < _STALLS_PER_START:
+            near = fit.residual < _NEAR_BOUNDARY
+            if fit.stalled or near:
+                steps = min(2 * steps, _MOST_STEPS)
+            count = max(self._fewest_terms, int(share * len(fit.terms)))
+            if near and before < _HEADWAY * fit.residual and count < len(fit.terms):
+                yield (fewer := self.refine(_fewer(fit.terms, count), steps, _ITERATIONS))
+                if fewer.residual < _WORSE * fit.residual:
+                    before, fit = fit.residual, fewer
+                    continue
+                share = next(shares)
+            stalls, before = stalls + fit.stalled, fit.residual
+            terms = self.with_new_terms(fit) if fit.stalled else fit.terms
+            yield (fit := self.refine(terms, steps, _ITERATIONS))

@@ -14,10 +14,12 @@ import numpy as np
 from .._products import Products, pair_equations
 from .._state import (
     CONVERGED,
+    MATRIX_NOISE,
     NEARLY_REBUILT,
     NEGLIGIBLE_WEIGHT,
     ROUNDING,
     ZERO,
+    State,
     cut_name,
     cuts,
     dagger,
@@ -27,7 +29,7 @@ from .._state import (
 from .._support import OutOfTime, TooLargeError
 from . import criteria, theorems
 from .blocks import direct_sum
-from .evidence import Candidate, criterion_of, entangled_by
+from .evidence import Candidate, criterion_of, decomposition_from, entangled_by
 from .fitting import Fit, Fitter
 from .numerical_witness import shifted_witness
 from .problem import SeparabilityProblem
@@ -43,6 +45,9 @@ _MAX_NUMERICAL_SIZE = 36
 
 _CUTS_SHARE = 0.2
 """Of the work, for the verdicts across all cuts together."""
+
+_FAINT_NOISE, _REST_SHARE = 1e-6, 0.1
+"""An eigenvalue below the first may be white noise, and the rest gets this share of the work."""
 
 _DECOMPOSITION_SHARE = 0.4
 """Of the work, for the decomposition of a state that a theorem has shown separable."""
@@ -71,7 +76,7 @@ def _by_theorem(problem: SeparabilityProblem, theorem: str | None) -> Separabili
 
 
 def _quick_decomposition(problem: SeparabilityProblem) -> AnyDecomposition | None:
-    fitter = Fitter(problem.for_solvers.state, problem.rng, problem.allowed_residual)
+    fitter = Fitter(problem.for_solvers.state, problem.rng)
     fits = (_by_fit(problem, fit) for fit in fitter.fits())
     pairs = conjugate_pairs(problem) if len(problem.state.dims) == 2 else ()
     with suppress(OutOfTime, TooLargeError):
@@ -122,6 +127,26 @@ def blocks(problem: SeparabilityProblem, decide: Decide) -> Results:
             terms += placed.weighted(block.weight * inner.weights)
     if all_separable:
         yield problem.separable(terms, filtered, f"in {len(parts)} blocks")
+
+
+def without_white_noise(problem: SeparabilityProblem, decide: Decide) -> Results:
+    """Faint white noise hides the kernels that guide a fit. It shows as a degenerate eigenvalue."""
+    state = problem.given
+    least, second = state.spectrum.values[:2]
+    if state.tol or not (MATRIX_NOISE < least < _FAINT_NOISE and second - least < MATRIX_NOISE):
+        return
+    share = 1 - state.size * least
+    rest = State((state.rho - least * np.eye(state.size)) / share, state.dims)
+    if rest.transposed.positive:
+        effort = replace(
+            problem.effort, work=_REST_SHARE * problem.effort.work, keeps_evidence=True
+        )
+        found = decide(SeparabilityProblem(rest, problem.rng, effort)).decomposition
+        if isinstance(found, Decomposition):
+            terms = Products(*found.factors).weighted(share * found.weights)
+            terms += Products.basis(state.dims).weighted(least)
+            whole = decomposition_from(terms, state, unfiltered(state))
+            yield problem.rebuilt_by(whole, "with those of its white noise")
 
 
 def _verdict_across(

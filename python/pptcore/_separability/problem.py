@@ -24,7 +24,7 @@ from .evidence import Candidate, decomposition_from, entangled_by, unfiltered_de
 from .fitting import Fitter
 from .inexact import allowed_residual
 from .reconstruction import best_mixture
-from .result import Separability, Verdict
+from .result import AnyDecomposition, Separability, Verdict
 from .solvers import Solvers
 from .terms import Terms
 
@@ -106,7 +106,7 @@ class SeparabilityProblem:
     def solvers(self) -> Solvers:
         state, effort = self.for_solvers.state, self.effort
         exact = self.state.error.worst <= ROUNDING
-        fitter = Fitter(state, self.rng, self.allowed_residual, genuine=self.genuine)
+        fitter = Fitter(state, self.rng, genuine=self.genuine)
         return Solvers(fitter, state, effort.work, exact=exact, strong=effort.keeps_evidence)
 
     @lazy
@@ -136,6 +136,10 @@ class SeparabilityProblem:
         found = decomposition_from(terms, self.state, filtered)
         if found is not None and self.state is not self.given:
             found = unfiltered_decomposition(found, self.given, self._unskewed)
+        return self.rebuilt_by(found, how)
+
+    def rebuilt_by(self, found: AnyDecomposition | None, how: str) -> Separability | None:
+        """The verdict, if there is a decomposition of the given state."""
         if found is None:
             return None
         kind = "products across a cut" if self.genuine else "product states"

@@ -15,7 +15,7 @@ from .._support import Count, InputError, Ranks
 from .._tables import Sample, StateType
 from .tasks import Task
 
-RECIPE = 3
+RECIPE = 4
 """Raise this with any change to what a task yields, so that a store can tell the methods apart."""
 
 DEFAULT_SAMPLES = 6
@@ -25,11 +25,8 @@ HIGH_RANK_DIVISOR = 3
 
 _MAX_PATHS = 2500
 
-_WORK_PER_ENTRY = 0.001
-"""For fits and the DPS hierarchy. In 4x4, level 3 needs it on most states that level 2 leaves."""
-
-_LARGEST_SIZE = 36
-"""Above this N the work for each state stops growing."""
+_WORK_PER_ENTRY, _LEAST_WORK, _MOST_WORK = 0.001, 0.5, 1.3
+"""For fits and the DPS hierarchy. In 4x4, level 3 needs the least on most states that 2 leaves."""
 
 _PAPER_SIZE = 16
 """The largest N that the paper tabulates. Larger systems get less work for each rank pair."""
@@ -50,7 +47,7 @@ def starts_for(dims: System, ranks: Ranks, samples: int) -> int:
 
 
 def _effort(dims: System) -> Effort:
-    work = _WORK_PER_ENTRY * min(max(size_of(dims), _PAPER_SIZE), _LARGEST_SIZE) ** 2
+    work = min(max(_WORK_PER_ENTRY * size_of(dims) ** 2, _LEAST_WORK), _MOST_WORK)
     return Effort(work, _MAX_PATHS, keeps_evidence=False, may_be_skewed=False)
 
 
