@@ -316,6 +316,7 @@ def test_three_bosons_are_never_taken_for_two_qubits(call):
         (lambda: Bosons(32, 2048), "above the limit"),
         (lambda: Bosons(12).embed(np.eye(13)), "full space"),
         (lambda: Bosons(4).embed(np.eye(16)), "5 Dicke states"),
+        (lambda: Bosons(2, 3).embed(pptcore.search(Bosons(5), 3)), "carries the dims bosons:5"),
         (lambda: Bosons(4).embed("rho"), "array of numbers"),
         (lambda: pptcore.search(Bosons(4), (5, 7)), "3 integers"),
         (lambda: pptcore.search(Bosons(4), 7), r"limit in \(5, 8, 9\)"),

@@ -70,12 +70,12 @@ def prove_command(options: Namespace) -> int:
 
 
 def _verified(name: str, state: tuple[Any, Dims | None] | None) -> Facts:
-    facts, rho, remarks = examined(name)
+    facts, data, remarks = examined(name)
     for each in remarks:
         remark(f"pptcore: {each}")
     try:
         if state is not None:
-            check_is_about(rho, tuple(facts["dims"]), *state)
+            check_is_about(data, tuple(facts["dims"]), *state)
     except InputError as error:
         raise InputError(f"{quote_path(name)} is not about this state: {error}") from None
     return facts

@@ -25,10 +25,10 @@ def prove_bracket(draft: Draft, state: State, found: Robustness) -> Certificate:
 
     def lower() -> None:
         """At a share s of the end, the rest is (1 - s) 1/N less s times the terms' residual."""
-        end, radius = found.separable_up_to, 1.0 if genuine else ball_radius(state.dims)
+        end, radius = found.separable_up_to, ball_radius(state.dims, genuine=genuine)
         safe = end / (1 + 2 * state.size * found.decomposition.error / radius)
         v = Fraction(max(0, math.floor(safe * _STEPS) - 1), _STEPS)
-        terms = exact_terms(found.decomposition, state.dims, float(v) / end if v else 0.0)[0]
+        terms = exact_terms(found.decomposition, state.dims, float(v) / end if v else 0.0)
         draft.keep("separable", {"visibility": list(v.as_integer_ratio()), **terms})
 
     def upper() -> None:

@@ -75,8 +75,8 @@ class Certificate:
 
 def examined(
     certificate: Certificate | str | os.PathLike[str],
-) -> tuple[checker.Facts, checker.Matrix, list[str]]:
-    """What it proves, its matrix, and a sentence on each field that is ignored."""
+) -> tuple[checker.Facts, Any, list[str]]:
+    """What it proves, its JSON, and a sentence on each field that is ignored."""
     name = "the certificate"
     try:
         if isinstance(certificate, Certificate):
@@ -87,13 +87,12 @@ def examined(
         facts, ignored = checker.examine(data)
     except checker.Rejected as error:
         raise InputError(f"{name} is rejected: {error}") from None
-    rho = checker.read_state(checker.Field(data)["state"], tuple(facts["dims"]))
-    return facts, rho, [f"in {name}, the field {each} is ignored" for each in ignored]
+    return facts, data, [f"in {name}, the field {each} is ignored" for each in ignored]
 
 
-def check_is_about(rho: checker.Matrix, own_dims: Dims, given: Any, dims: Dims | None) -> None:
-    """A certificate's matrix must be the given one, as `prove` would take it."""
-    matrix = as_input(given)
+def check_is_about(data: Any, own_dims: Dims, given: Any, dims: Dims | None) -> None:
+    """The matrix of an `examined` certificate must be the given one, as `prove` would take it."""
+    rho, matrix = checker.read_state(checker.Field(data)["state"], own_dims), as_input(given)
     if len(matrix.matrix) != rho.rows:
         raise InputError(f"it has {rho.rows} rows, and the state {len(matrix.matrix)}")
     if (dims := as_state(matrix, dims or own_dims).dims) != own_dims:

@@ -167,24 +167,34 @@ def barely_not_ppt_claim(rho: Matrix, dims: Dims, side: Parties) -> Data | None:
     return {"distance": rounded_down(-value / 2), **maps, "witness": witness}
 
 
-def exact_terms(found: AnyDecomposition, dims: Dims, share: float) -> tuple[Data, Matrix]:
-    """The terms, weighted to this ``share`` of their state, and their sum."""
+def _exact_groups(
+    found: AnyDecomposition, dims: Dims, share: float
+) -> list[tuple[Parties, list[Matrix]]]:
+    """The side of each cut, if any, and the factors, weighted to this ``share`` of their state."""
     require_time(8 * math.prod(dims) ** 2 * len(found.weights))
-    groups, sums = [], []
+    groups = []
     for group, terms in by_group(terms_of(found, dims)).items():
         first, *others = terms.normalized().factors
-        factors = [
-            rounded(first.T * np.sqrt(share * terms.weights)),
-            *(rounded(x.T) for x in others),
-        ]
-        side = cuts(len(dims))[group] if len(dims) > 2 else ()
-        groups.append(maps_as_json(factors) | ({"cut": list(side)} if side else {}))
-        sums.append(checker.ungrouped(checker.mixture(factors), dims, side))
-    return {"terms": groups} if "cut" in groups[0] else groups[0], checker.total(sums)
+        factors = [first.T * np.sqrt(share * terms.weights), *(x.T for x in others)]
+        groups.append(
+            (cuts(len(dims))[group] if len(dims) > 2 else (), list(map(rounded, factors)))
+        )
+    return groups
+
+
+def exact_terms(found: AnyDecomposition, dims: Dims, share: float) -> Data:
+    groups = [
+        maps_as_json(factors) | ({"cut": list(side)} if side else {})
+        for side, factors in _exact_groups(found, dims, share)
+    ]
+    return {"terms": groups} if "cut" in groups[0] else groups[0]
 
 
 def separable_claim(found: AnyDecomposition, rho: Matrix, dims: Dims, share: float) -> Data:
     """The terms stand for this ``share`` of rho. Below 1, the rest is near white noise."""
-    terms, mixture = exact_terms(found, dims, share)
-    distance = float((rho - mixture).norm()) if share == 1 else 0.0
+    terms, distance = exact_terms(found, dims, share), 0.0
+    if share == 1:
+        groups = _exact_groups(found, dims, share)
+        sums = [checker.ungrouped(checker.mixture(x), dims, side) for side, x in groups]
+        distance = float((rho - checker.total(sums)).norm())
     return {"distance": radius_for(distance, rho.rows), **terms}

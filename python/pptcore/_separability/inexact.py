@@ -63,7 +63,7 @@ def with_room_for_error(state: State, error: float, *, genuine: bool) -> State |
     Such a matrix is rho - t 1 plus t 1 + D with |D|_F <= N error, and the second part is separable
     if that is within t times the `ball_radius`.
     """
-    shift = state.size * error / (1 if genuine else ball_radius(state.dims))
+    shift = state.size * error / ball_radius(state.dims, genuine=genuine)
     if min(side.values[0] for side in state.spectra[: 1 if genuine else None]) <= shift:
         return None
     rest = state.rho - shift * np.eye(state.size)

@@ -31,9 +31,12 @@ def by_dimension_or_rank(filtered: FilteredState) -> str | None:
     return None
 
 
-def ball_radius(dims: Dims) -> float:
-    """1 + D is separable if |D|_F is at most this. docs/methods.md has the proof."""
-    return float(2 ** (1 - len(dims) / 2))
+def ball_radius(dims: Dims, *, genuine: bool = False) -> float:
+    """1 + D is separable if |D|_F is at most this; if ``genuine``, it is biseparable.
+
+    docs/methods.md has the proof.
+    """
+    return 1.0 if genuine else float(2 ** (1 - len(dims) / 2))
 
 
 def by_purity(filtered: FilteredState) -> str | None:

@@ -77,7 +77,7 @@ class _Bracket:
         self, state: State, rng: np.random.Generator, precision: float, genuine: bool
     ) -> None:
         self._state, self._rng, self._precision = state, rng, precision
-        self._genuine, self._radius = genuine, 1.0 if genuine else ball_radius(state.dims)
+        self._genuine, self._radius = genuine, ball_radius(state.dims, genuine=genuine)
         self._white = np.eye(state.size, dtype=np.complex128) / state.size
         basis, weights = Products.basis(state.dims), np.full(state.size, 1 / state.size)
         self.result = Robustness(

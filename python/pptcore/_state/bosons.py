@@ -85,6 +85,8 @@ class Bosons:
         size = self.full_ranks[0]
         if self.dim**self.parties > MAX_SIZE:
             raise InputError(f"the full space of {self} is above the limit of N = {MAX_SIZE}")
+        if hasattr(rho, "rho") and (carried := getattr(rho, "dims", None)) not in (None, self):
+            raise InputError(f"rho carries the dims {carried}, and not {self}")
         try:
             given = np.asarray(getattr(rho, "rho", rho), np.complex128)
         except (TypeError, ValueError):
