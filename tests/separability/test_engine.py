@@ -242,3 +242,10 @@ def test_fewer_terms_keep_the_weight_and_lose_the_twin_and_the_lightest():
     assert np.abs(fewer.normalized().vectors @ terms.vectors[:4].conj().T).max(
         axis=0
     ) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_state_just_inside_the_boundary_keeps_its_spare_terms(seed):
+    """Its threshold is 0.9357."""
+    rho = plain.noisy(states.horodecki_3x3(0.3), 0.9356)
+    plain.assert_proved(separability(rho, seed=seed, timeout=None), rho, (3, 3), "separable")

@@ -262,6 +262,11 @@ def test_many_states_lower_ranks_and_a_given_start():
     assert_state(loose.rho, Bosons(4), loose.ranks)
 
 
+def test_upper_bounds_on_the_ranks_of_many_qubits_allow_for_rounding():
+    ranks = odd_extremal_ranks(29)
+    assert pptcore.search(Bosons(29), ranks, seed=1, exact=False, max_attempts=1).ranks == ranks
+
+
 def test_printed_digits():
     state = pptcore.search(Bosons(5), (6, 10, 10), seed=1)
     assert pptcore.classify(state.rho.round(9), Bosons(5), tol=1e-9).ranks == state.ranks

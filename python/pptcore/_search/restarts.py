@@ -94,8 +94,8 @@ _Outcome: TypeAlias = tuple[Attempt, Ranks | str]
 
 def _gap_ranks(state: State) -> Ranks | None:
     """The ranks, if every eigenvalue is clearly zero or clearly positive."""
-    for side in state.spectra:
-        zero = max(SEARCH_ZERO, side.error)
+    for cone, side in enumerate(state.spectra):
+        zero = max(SEARCH_ZERO, state.error_in(cone))
         if np.any((np.abs(side.values) >= zero) & (side.values <= max(SEARCH_NONZERO, 10 * zero))):
             return None
     return state.ranks

@@ -39,7 +39,7 @@ _ILL_CONDITIONED = 0.02, 0.35
 """The range of the least eigenvalue in any cone, over the mean, where preconditioning pays.
 Below, its decomposition tends to be unique, and spare terms hinder. Above, any fit is quick."""
 
-_STALLS_PER_START = 6
+_STALLS_PER_START, _STALLS_WITH_FEWER = 6, 2
 _MAX_STARTS = 100
 
 _SECONDS_PER_FIT = 1e-3
@@ -235,21 +235,32 @@ class Fitter:
             yield from self._fits_from(terms, steps)
 
     def _fits_from(self, terms: Terms, steps: int) -> Iterator[Fit]:
-        """Where the decomposition is unique, spare terms die so slowly that they are taken out."""
-        shares, stalls, before = itertools.cycle(_KEPT_SHARES), 0, math.inf
-        share = next(shares)
-        yield (fit := self.refine(terms, steps, _ITERATIONS))
+        stalls, before, thinned_at = 0, math.inf, math.inf
         while stalls < _STALLS_PER_START:
-            near = fit.residual < _NEAR_BOUNDARY
-            if fit.stalled or near:
+            yield (fit := self.refine(terms, steps, _ITERATIONS))
+            if fit.stalled or fit.residual < _NEAR_BOUNDARY:
                 steps = min(2 * steps, _MOST_STEPS)
-            count = max(self._fewest_terms, int(share * len(fit.terms)))
-            if near and before < _HEADWAY * fit.residual and count < len(fit.terms):
+            if before / _HEADWAY < fit.residual < min(_NEAR_BOUNDARY, thinned_at / 10):
+                thinned_at = fit.residual
+                yield from self._with_fewer_terms(fit, steps)
+            stalls, before = stalls + fit.stalled, fit.residual
+            terms = self.with_new_terms(fit) if fit.stalled else fit.terms
+
+    def _with_fewer_terms(self, fit: Fit, steps: int) -> Iterator[Fit]:
+        """Where the decomposition is unique, spare terms die so slowly that they are taken out.
+
+        Elsewhere they help, so the caller goes on with all of them afterwards.
+        """
+        shares, stalls = itertools.cycle(_KEPT_SHARES), 0
+        share = next(shares)
+        while stalls < _STALLS_WITH_FEWER:
+            steps = min(2 * steps, _MOST_STEPS)
+            if (count := max(self._fewest_terms, int(share * len(fit.terms)))) < len(fit.terms):
                 yield (fewer := self.refine(_fewer(fit.terms, count), steps, _ITERATIONS))
                 if fewer.residual < _WORSE * fit.residual:
-                    before, fit = fit.residual, fewer
+                    fit = fewer
                     continue
                 share = next(shares)
-            stalls, before = stalls + fit.stalled, fit.residual
+            stalls += fit.stalled
             terms = self.with_new_terms(fit) if fit.stalled else fit.terms
             yield (fit := self.refine(terms, steps, _ITERATIONS))
