@@ -11,7 +11,7 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
-from .._state import System, as_count, as_seed, as_system, dims_text, size_of
+from .._state import Bosons, System, as_count, as_seed, as_system, dims_text, size_of
 from .._support import (
     InputError,
     Pair,
@@ -44,7 +44,7 @@ _ROUND_SECONDS = 0.25
 
 
 def survey(
-    dims: System,
+    dims: tuple[int, ...] | Bosons,
     *,
     seed: int | None = None,
     samples: int | None = None,
