@@ -24,10 +24,12 @@ struct SearchSettings {
   double tolerance = 1e-14;
 
   // The block method alone reads the rest.
-  double floor = 0;        // Eigenvalues that must not vanish stay above floor / (2 rank).
-  bool filter = false;     // Filter toward maximally mixed marginals while the error is large.
-  int patience = 0;        // Stalled when the error has not halved in this many iterations.
-  IrreducibleBases group;  // The state commutes with it, and so must the filters.
+  double floor = 0;     // Eigenvalues that must not vanish stay above floor / (2 rank).
+  bool filter = false;  // Filter toward maximally mixed marginals while the error is large.
+  int patience = 0;     // Stalled when the error has not halved in this many iterations.
+
+  // The state commutes with it, and so must the filters.
+  IrreducibleBases group{};  // NOLINT(readability-redundant-member-init): so it may be left out.
 };
 
 enum Ending : char { kConverged, kStalled, kIterationLimit };

@@ -289,7 +289,9 @@ void test_bosonic_map(Tally& tally) {
   const Eigen::Vector4i levels(0, 1, 1, 2);
   Eigen::VectorXi sources(16);
   for (int i = 0; i < 16; ++i) {
-    sources(i) = levels((i & 2) + (i >> 2 & 1)) + (3 * levels((i >> 2 & 2) + (i & 1)));
+    const int row = i % 4;
+    const int column = i / 4;
+    sources(i) = levels((row / 2 * 2) + (column % 2)) + (3 * levels((column / 2 * 2) + (row % 2)));
   }
   const Eigen::VectorXi own = Eigen::VectorXi::LinSpaced(9, 0, 8);
   const BosonicMap map(
