@@ -107,7 +107,7 @@ def test_robustness(run):
     found = json.loads(run("robustness ghz.npz --format json --evidence why.npz").out)
     assert 0.1999 <= found["separable_up_to"] <= 0.2 <= found["entangled_above"] <= 0.2001
     assert record(run, "why.npz")["ranks"] == [1, 4, 4, 4]
-    lines = run("robustness ghz.npz --genuine").out.splitlines()
+    lines = run("robustness ghz.npz --genuine --precision 5e-5").out.splitlines()
     assert lines[1].startswith("biseparable up to          v = 0.4285")
-    assert lines[2] == "genuinely entangled above  v = 0.428572, by a proved witness"
+    assert lines[2] == "genuinely entangled above  v = 0.4285715, by a proved witness"
     assert lines[3].split()[:5] == ["witness", "+0.75", "III", "-0.25", "IZZ"]

@@ -128,7 +128,7 @@ def test_theorems_decompositions_and_proved_witnesses_count_as_proved():
 
 
 def test_a_numerical_witness_does_not_count_as_proved(monkeypatch):
-    monkeypatch.setattr("pptcore._survey.sampling._WORK_PER_ENTRY", 0)
+    monkeypatch.setattr("pptcore._survey.sampling._MOST_WORK", 0)
     table = survey((3, 3), seed=1, m=8, n=6)
     assert any(row.verdict == "entangled" and row.proved < row.samples for row in table)
 
