@@ -21,7 +21,7 @@ from .._support import ComplexArray, checkpoint, lazy, memory_for, thread_count
 from .terms import Terms, by_group, from_groups, joined, places
 
 _PATIENCE = 10  # A fit has stalled after so many iterations without headway.
-_ITERATIONS, _MOST_ITERATIONS = 25, 100
+_ITERATIONS, _MOST_ITERATIONS = 40, 100
 _FIRST_STEPS, _MOST_STEPS = 60, 2000
 """Of CG in an iteration. Near the boundary of the separable states it needs ever more."""
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -41,22 +41,23 @@ class Level(NamedTuple):
 def _of_two_parties(dims: Dims, for_threshold: bool) -> list[Level]:
     """The smaller side is cheaper to copy, but neither implies the other.
 
-    At level 3, one transposed copy proves most states soonest. Two get as near to a threshold as
-    all three, and in fewer steps than one.
+    At level 3, the cone with two transposed copies proves most states soonest. With that of one
+    beside it, a threshold gets as near as with all three.
     """
 
-    def level(smaller: bool, copies: int, most_transposed: int, share: float) -> Level:
+    def level(smaller: bool, copies: int, transposed: Iterable[int], share: float) -> Level:
         order = -1 if smaller == (dims[0] < dims[1]) else 1
-        transposed = tuple((0, j)[::order] for j in range(1, most_transposed + 1))
-        return Level((1, copies)[::order], transposed, share)
+        return Level((1, copies)[::order], tuple((0, j)[::order] for j in transposed), share)
 
+    both = 1, 2
     if min(dims) == 2:  # Copies of a qubit cost little, and two of them prove little.
-        higher = level(True, 4, 4, 1), level(True, 8, 8, 1 / 4)
+        higher = level(True, 4, range(1, 5), 1), level(True, 8, range(1, 9), 1 / 4)
     elif for_threshold:
-        higher = level(True, 3, 2, 1), level(True, 4, 2, 1 / 4)
+        higher = level(True, 3, both, 1), level(True, 4, both, 1 / 4)
     else:
-        higher = level(True, 3, 1, 1), level(True, 3, 2, 1 / 2)
-    return [level(True, 2, 2, 1), *higher, level(False, 2, 2, 1 / 8), level(False, 3, 2, 1 / 8)]
+        higher = level(True, 3, [2], 1), level(True, 3, both, 1 / 4)
+    larger_side = level(False, 2, both, 1 / 8), level(False, 3, both, 1 / 8)
+    return [level(True, 2, both, 1), *higher, *larger_side]
 
 
 def whole_level(copies: Copies) -> Level:

@@ -14,8 +14,9 @@ from .levels import levels
 _USUAL_STEPS = 25
 """What a proof takes when it comes easily. A dearer extension waits until so many are its share."""
 
-_FEASIBLE = 2e-4
-"""An extension whose residual falls below this seems to exist, and gets ever less work."""
+_FEASIBLE = 8.0
+"""Where no extension exists, or barely one, the residual falls as about 20 / steps^2. One whose
+residual falls below this over steps^2 seems to exist, and gets ever less work."""
 
 _EVEN_RESIDUAL, _MAX_RATIO = 5e-3, 10.0
 """At this residual, times N, fit and extensions get the same work. The extensions get more or less
@@ -36,7 +37,8 @@ def _witness_after(extension: Extension, steps: int) -> Candidate | None:
 def _priority(extension: Extension) -> float:
     """The extension for which this is least goes next."""
     work = (extension.steps + _USUAL_STEPS) * extension.step_work / extension.level.share
-    return work * (1 + _FEASIBLE / max(extension.residual, 1e-12))
+    steps = max(extension.steps, _USUAL_STEPS)
+    return work * (1 + _FEASIBLE / max(extension.residual * steps**2, 1e-12))
 
 
 class Solvers:
@@ -53,9 +55,8 @@ class Solvers:
         self._fitter, self._fits, self._state, self._strong = fitter, fitter.fits(), state, strong
         reduced = exact and min(state.ranks) < state.size and not fitter.genuine
         each_level = levels(state.dims, genuine=fitter.genuine)
-        extensions = (Extension(state, level, facial_reduction=reduced) for level in each_level)
-        self._extensions = [x for x in extensions if _USUAL_STEPS * x.step_work <= max_work]
-        self._extension_work = 0.0
+        self._extensions = [Extension(state, x, facial_reduction=reduced) for x in each_level]
+        self._extension_work, self._max_work = 0.0, max_work
 
     @property
     def work(self) -> float:
@@ -99,6 +100,10 @@ class Solvers:
     def until(self, work: float, *, extensions_first: bool) -> Iterator[Fit | Candidate]:
         """Fits and witnesses, until so much work is done in all."""
         while self.work < work:
+            left = self._max_work - self.work
+            self._extensions = [
+                x for x in self._extensions if x.steps or _USUAL_STEPS * x.step_work <= left
+            ]
             if self._fit_is_due(work - self.work, extensions_first):
                 fit = next(self._fits)
                 if self.best is None or fit.residual < self.best.residual:

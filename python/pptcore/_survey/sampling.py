@@ -25,7 +25,7 @@ HIGH_RANK_DIVISOR = 3
 
 _MAX_PATHS = 2500
 
-_WORK_PER_ENTRY, _LEAST_WORK, _MOST_WORK = 0.001, 0.5, 1.3
+_WORK_PER_ENTRY, _LEAST_WORK, _MOST_WORK = 0.001, 0.4, 1.3
 """For fits and the DPS hierarchy. In 4x4, level 3 needs the least on most states that 2 leaves."""
 
 _PAPER_SIZE = 16
