@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "bindings.hpp"
+#include "products/product_equations.hpp"
 #include "products/product_minimum.hpp"
 #include "search/paper_search.hpp"
 #include "separability/term_tangents.hpp"
@@ -33,11 +34,15 @@ void bind_derivatives(py::module_& module) {
   });
 
   module.def("equations_jacobian",
-             [](const ProductEquations& equations, const Dims& dims, ComplexVector factors) {
-               RealVector residual;
-               RealMatrix jacobian;
-               equations.linearize({dims, std::move(factors)}, residual, jacobian);
-               return jacobian;
+             [](const ProductEquations& equations, const Dims& dims, const ComplexVector& factors) {
+               Linearization linear(equations, dims);
+               const auto factor = [&](Index i) {
+                 return Linearization::Number{factors(i).real(), factors(i).imag()};
+               };
+               linear.assign(equations, factor, 1);
+               const View<Linearization::Real> d = linear.jacobian.view();
+               return RealMatrix(RealMatrix::NullaryExpr(
+                   d.cols, d.rows, [&](Index i, Index j) { return d(j, i)[0]; }));
              });
 
   module.def("product_hessian",

@@ -1,5 +1,3 @@
-#include <functional>
-
 #include "bindings.hpp"
 #include "products/product_minimum.hpp"
 #include "products/product_solve.hpp"
@@ -7,42 +5,16 @@
 namespace pptcore::bindings {
 namespace {
 
-// Product vectors, each a row of its factors, and the value at each.
-struct ProductResults {
-  ComplexMatrix points;
-  RealVector values;
-};
-
-using LocalMethod = std::function<ProductResult(const ProductPoint&)>;
-
-ProductResults from_each_start(const Dims& dims, const ComplexMatrix& starts, int threads,
-                               const py::function& poll, const LocalMethod& method) {
-  ProductResults results{starts, RealVector(starts.rows())};
-  interruptible(threads, poll, [&] {
-    parallel_for(starts.rows(), [&](Index i) {
-      checkpoint();
-      const ProductResult result = method({dims, starts.row(i)});
-      results.points.row(i) = result.point.factors;
-      results.values(i) = result.value;
-    });
-  });
-  return results;
+ProductResults minimize(const ComplexMatrix& matrix, const Dims& dims, const ComplexMatrix& starts,
+                        int threads, const py::function& poll) {
+  return interruptible(threads, poll, [&] { return minimize_products(matrix, dims, starts); });
 }
 
-ProductResults minimize_products(const ComplexMatrix& matrix, const Dims& dims,
-                                 const ComplexMatrix& starts, int threads,
-                                 const py::function& poll) {
-  return from_each_start(dims, starts, threads, poll, [&](const ProductPoint& start) {
-    return minimize_product(matrix, start);
-  });
-}
-
-ProductResults solve_products(const ProductEquations& equations, const Dims& dims,
-                              const ComplexMatrix& starts, int max_iterations, int threads,
-                              const py::function& poll) {
-  return from_each_start(dims, starts, threads, poll, [&](const ProductPoint& start) {
-    return solve_product(equations, start, max_iterations);
-  });
+ProductResults solve(const ProductEquations& equations, const Dims& dims,
+                     const ComplexMatrix& starts, int max_iterations, int threads,
+                     const py::function& poll) {
+  return interruptible(threads, poll,
+                       [&] { return solve_products(equations, dims, starts, max_iterations); });
 }
 
 }  // namespace
@@ -53,9 +25,9 @@ void bind_products(py::module_& module) {
   BoundStruct<ProductResults>(module, "ProductResults")
       .field("points", &ProductResults::points)
       .field("values", &ProductResults::values);
-  module.def("minimize_products", minimize_products, "matrix"_a, "dims"_a, "starts"_a,
-             py::kw_only(), "threads"_a, "poll"_a);
-  module.def("solve_products", solve_products, "equations"_a, "dims"_a, "starts"_a, py::kw_only(),
+  module.def("minimize_products", minimize, "matrix"_a, "dims"_a, "starts"_a, py::kw_only(),
+             "threads"_a, "poll"_a);
+  module.def("solve_products", solve, "equations"_a, "dims"_a, "starts"_a, py::kw_only(),
              "max_iterations"_a, "threads"_a, "poll"_a);
 }
 

@@ -76,7 +76,8 @@ class ProductMinimizer {
     return real;
   }
 
-  [[nodiscard]] ProductResult result() const { return {point_, value_}; }
+  [[nodiscard]] const ProductPoint& point() const { return point_; }
+  [[nodiscard]] double value() const { return value_; }
 
  private:
   // The term 2 Re (A psi)^+ (x (x) y (x) c ...), and its like for each two parties, is bilinear: it
@@ -128,20 +129,26 @@ class ProductMinimizer {
   PositiveSolver solver_;
 };
 
-inline ProductResult minimize_product(const ComplexMatrix& matrix, const ProductPoint& start) {
+inline ProductResults minimize_products(const ComplexMatrix& matrix, const Dims& dims,
+                                        const ComplexMatrix& starts) {
   constexpr int kGradientSteps = 12;
   constexpr double kGradientTolerance = 1e-3;  // Newton takes over below this norm of the gradient.
   constexpr int kNewtonSteps = 200;
-  ProductMinimizer minimizer(matrix, start);
-  for (int i = 0; i < kGradientSteps; ++i) {
-    checkpoint();
-    if (!minimizer.gradient_step(kGradientTolerance)) break;
-  }
-  for (int i = 0; i < kNewtonSteps; ++i) {
-    checkpoint();
-    if (!minimizer.newton_step()) break;
-  }
-  return minimizer.result();
+  ProductResults results{starts, RealVector(starts.rows())};
+  parallel_for(starts.rows(), [&](Index row) {
+    ProductMinimizer minimizer(matrix, {dims, starts.row(row)});
+    for (int i = 0; i < kGradientSteps; ++i) {
+      checkpoint();
+      if (!minimizer.gradient_step(kGradientTolerance)) break;
+    }
+    for (int i = 0; i < kNewtonSteps; ++i) {
+      checkpoint();
+      if (!minimizer.newton_step()) break;
+    }
+    results.points.row(row) = minimizer.point().factors;
+    results.values(row) = minimizer.value();
+  });
+  return results;
 }
 
 }  // namespace pptcore

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <utility>
-#include <vector>
 
 #include "support/types.hpp"
 
@@ -39,12 +38,6 @@ struct ProductPoint {
     return point;
   }
 
-  [[nodiscard]] ProductPoint conjugated(const std::vector<int>& parties) const {
-    ProductPoint point = *this;
-    for (const int party : parties) point.factor(party).imag() *= -1;
-    return point;
-  }
-
   // The derivatives of rows * vector() by each entry of each factor, one a column.
   [[nodiscard]] ComplexMatrix derivatives(const ComplexMatrix& rows) const {
     const Index count = rows.rows();
@@ -68,39 +61,6 @@ struct ProductPoint {
   }
 };
 
-// Linear equations on a product vector, one a row. Each block conjugates some of the factors first.
-struct ProductEquations {
-  std::vector<std::pair<std::vector<int>, ComplexMatrix>> blocks;
-
-  [[nodiscard]] Index rows() const {
-    Index sum = 0;
-    for (const auto& block : blocks) sum += 2 * block.second.rows();
-    return sum;
-  }
-
-  // The real residual and its Jacobian.
-  void linearize(const ProductPoint& point, RealVector& residual, RealMatrix& jacobian) const {
-    const Index half = point.factors.size();
-    residual.resize(rows());
-    jacobian.resize(rows(), 2 * half);
-    Index row = 0;
-    for (const auto& [parties, equations] : blocks) {
-      const Index count = 2 * equations.rows();
-      if (count == 0) continue;
-      const ProductPoint own = point.conjugated(parties);
-      const ComplexMatrix derivative = own.derivatives(equations);
-      const ComplexVector value = derivative.leftCols(own.dims[0]) * own.factor(0);
-      residual.segment(row, count) << value.real(), value.imag();
-      jacobian.middleRows(row, count) << derivative.real(), -derivative.imag(), derivative.imag(),
-          derivative.real();
-      for (const int party : parties) {
-        jacobian.block(row, half + own.dims.offset(party), count, own.dims[party]) *= -1;
-      }
-      row += count;
-    }
-  }
-};
-
 // The real 2n x 2n matrix that acts on (Re z, Im z) as the complex matrix acts on z.
 inline RealMatrix realified(const ComplexMatrix& matrix) {
   RealMatrix real(2 * matrix.rows(), 2 * matrix.cols());
@@ -121,9 +81,10 @@ inline ComplexMatrix tangent_projector(const ProductPoint& point) {
   return projector;
 }
 
-struct ProductResult {
-  ProductPoint point;
-  double value = 0;
+// Product vectors, each a row of its factors, and the value at each.
+struct ProductResults {
+  ComplexMatrix points;
+  RealVector values;
 };
 
 }  // namespace pptcore

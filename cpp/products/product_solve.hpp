@@ -1,95 +1,162 @@
-// Levenberg-Marquardt for a product vector that solves linear equations.
+// Levenberg-Marquardt for product vectors that solve linear equations, one in each lane.
 #pragma once
 
 #include <algorithm>
-#include <utility>
+#include <array>
+#include <cmath>
+#include <vector>
 
 #include "linalg/cholesky.hpp"
 #include "linalg/damping.hpp"
+#include "products/product_equations.hpp"
 #include "products/product_point.hpp"
 
 namespace pptcore {
 
-// The damped least-squares step, off the directions that only rescale a factor. It factorizes the
-// smaller of J J^T and J^T J. A failure gives a step of zero.
-class TangentStep {
+// Moves each point to a nearby solution, or to a local minimum of the residual, whose norm becomes
+// its value. Working on the residual and not on its square, it reaches rounding level. A lane whose
+// point is done takes the next, and no lane affects another.
+class ProductSolver {
  public:
-  const RealVector& solve(const ProductPoint& point, const RealMatrix& jacobian,
-                          const RealVector& residual, double damping) {
-    tangent_ = jacobian;
-    for (int party = 0; party < point.dims.parties(); ++party) {
-      project_off(point.factor(party), point.dims.offset(party));
+  ProductSolver(const ProductEquations& equations, const Dims& dims, int max_iterations)
+      : equations_(&equations),
+        dims_(dims),
+        max_iterations_(max_iterations),
+        linear_(equations, dims),
+        trial_(dims.sum(), Number{1, 0}) {}
+
+  // Changes so many points, from `first` on.
+  void run(ProductResults& results, Index first, Index count) {
+    Index next = first;
+    while (true) {
+      for (int i = 0; i < Real::kCount && next < first + count; ++i) {
+        if (lanes_[i].row < 0) lanes_[i] = {next++};
+      }
+      if (std::all_of(lanes_.begin(), lanes_.end(), [](const Lane& x) { return x.row < 0; }))
+        return;
+      checkpoint();
+      iterate(results);
     }
-    const bool wide = tangent_.rows() < tangent_.cols();
-    if (wide) {
-      normal_.noalias() = tangent_.lazyProduct(tangent_.transpose());
-      step_ = -residual;
-    } else {
-      normal_.noalias() = tangent_.transpose() * tangent_;
-      step_.noalias() = -tangent_.transpose() * residual;
-    }
-    if (!solver_.solve(normal_, damping, step_)) return step_.setZero(tangent_.cols());
-    if (wide) step_ = tangent_.transpose() * step_;
-    return step_;
   }
 
  private:
-  void project_off(const Eigen::Ref<const ComplexVector>& factor, Index first) {
-    const Index half = tangent_.cols() / 2;
-    for (Index row = 0; row < tangent_.rows(); ++row) {
-      Complex along = 0;
-      for (Index i = 0; i < factor.size(); ++i) {
-        along += Complex(tangent_(row, first + i), -tangent_(row, half + first + i)) * factor(i);
-      }
-      for (Index i = 0; i < factor.size(); ++i) {
-        const Complex part = std::conj(along) * factor(i);
-        tangent_(row, first + i) -= part.real();
-        tangent_(row, half + first + i) -= part.imag();
+  using Real = Lanes<double>;
+  using Number = ComplexLanes<double>;
+
+  struct Lane {
+    Index row = -1;        // Of its point, if it has one.
+    bool stepped = false;  // If not, the next trial is the point itself.
+    int iterations = 0;
+    Damping damping{{/*decrease=*/3, /*increase=*/10, /*least=*/0.1, /*most=*/1e6}};
+  };
+
+  void iterate(ProductResults& results) {
+    for (int i = 0; i < Real::kCount; ++i) {
+      if (lanes_[i].row < 0 || lanes_[i].stepped) continue;
+      for (Index j = 0; j < results.points.cols(); ++j)
+        trial_[j].set_lane(i, results.points(lanes_[i].row, j));
+    }
+    normalize();
+    linear_.assign(*equations_, [this](Index i) { return trial_[i]; }, 1);
+    const Real squared = linear_.residual.dot(linear_.residual);
+    Real damping = 1;
+    for (int i = 0; i < Real::kCount; ++i) {
+      if (lanes_[i].row < 0) continue;
+      if (is_done(i, std::sqrt(squared[i]), results)) lanes_[i].row = -1;
+      damping[i] = lanes_[i].damping.value() * std::max(squared[i], 1e-14);
+    }
+    project_jacobian();
+    step(damping);
+  }
+
+  // Accepts or rejects the trial in lane i, whose residual has this norm.
+  bool is_done(int i, double norm, ProductResults& results) {
+    Lane& lane = lanes_[i];
+    double& value = results.values(lane.row);
+    const bool last = lane.stepped && ++lane.iterations == max_iterations_;
+    if (lane.stepped && !(norm < value)) {
+      lane.stepped = false;
+      lane.damping.step_rejected();
+      return last || value < 1e-14 || lane.damping.exhausted();
+    }
+    const bool settled = lane.stepped && norm > (1 - 1e-4) * value;
+    if (lane.stepped) lane.damping.step_accepted();
+    for (Index j = 0; j < results.points.cols(); ++j)
+      results.points(lane.row, j) = trial_[j].lane(i);
+    value = norm;
+    lane.stepped = true;
+    return last || settled || !(norm > 4e-16);
+  }
+
+  void normalize() {
+    for (int party = 0; party < dims_.parties(); ++party) {
+      Number* factor = &trial_[dims_.offset(party)];
+      Real squared = 0;
+      for (Index i = 0; i < dims_[party]; ++i) squared += factor[i].squared();
+      const Real scale = 1 / sqrt(squared);
+      for (Index i = 0; i < dims_[party]; ++i) factor[i] = scale * factor[i];
+    }
+  }
+
+  // Off the directions that only rescale a factor.
+  void project_jacobian() {
+    const View<Real> d = linear_.jacobian.view();
+    const Index half = d.rows / 2;
+    for (int party = 0; party < dims_.parties(); ++party) {
+      const Index first = dims_.offset(party);
+      for (Index column = 0; column < d.cols; ++column) {
+        Number along;
+        for (Index i = first; i < first + dims_[party]; ++i)
+          along.add_conjugated(trial_[i], {d(i, column), d(half + i, column)});
+        for (Index i = first; i < first + dims_[party]; ++i) {
+          const Number part = along * trial_[i];
+          d(i, column) -= part.re;
+          d(half + i, column) -= part.im;
+        }
       }
     }
   }
 
-  RealMatrix tangent_;
-  RealMatrix normal_;
-  PositiveSolver solver_;
-  RealVector step_;
+  // The damped least-squares step, by the smaller of J J^T and J^T J. Where that cannot be
+  // factorized the trial is not finite, and so is rejected.
+  void step(Real damping) {
+    const Matrix<Real>& d = linear_.jacobian;
+    const bool wide = d.cols() < d.rows();
+    if (wide) transposed_.assign_adjoint(d);
+    const Matrix<Real>& shorter = wide ? transposed_ : d;
+    multiply_symmetric(gram_.resize(shorter.rows(), shorter.rows()), shorter, Update::kAssign);
+    gram_.add_to_diagonal(damping);
+    cholesky(gram_);
+    if (wide) divide(linear_.residual.view(), gram_);
+    const View<Real> back = back_.resize(1, d.rows());
+    multiply(back, linear_.residual, d.view().transposed());
+    if (!wide) divide(back, gram_);
+    const Index half = d.rows() / 2;
+    for (Index i = 0; i < half; ++i) {
+      trial_[i].re -= back(0, i);
+      trial_[i].im -= back(0, half + i);
+    }
+  }
+
+  const ProductEquations* equations_;
+  Dims dims_;
+  int max_iterations_;
+  Linearization linear_;
+  std::vector<Number> trial_;
+  std::array<Lane, Real::kCount> lanes_;
+  Matrix<Real> transposed_;
+  Matrix<Real> gram_;
+  Matrix<Real> back_;  // Minus the step.
 };
 
-// Moves a point to a nearby solution, or to a local minimum of the residual, whose norm it returns.
-// Working on the residual and not on its square, it reaches rounding level.
-inline ProductResult solve_product(const ProductEquations& equations, const ProductPoint& start,
-                                   int max_iterations) {
-  ProductPoint point = start.normalized();
-  RealVector residual;
-  RealVector next_residual;
-  RealMatrix jacobian;
-  RealMatrix next_jacobian;
-  TangentStep step;
-  equations.linearize(point, residual, jacobian);
-  double norm = residual.norm();
-  Damping damping({/*decrease=*/3, /*increase=*/10, /*least=*/0.1, /*most=*/1e6});
-  for (int iteration = 0; iteration < max_iterations && norm > 4e-16; ++iteration) {
-    checkpoint();
-    ProductPoint next = point
-                            .moved(step.solve(point, jacobian, residual,
-                                              damping.value() * std::max(norm * norm, 1e-14)))
-                            .normalized();
-    equations.linearize(next, next_residual, next_jacobian);
-    const double next_norm = next_residual.norm();
-    if (next_norm < norm) {
-      const bool settled = next_norm > (1 - 1e-4) * norm;
-      point = std::move(next);
-      residual.swap(next_residual);
-      jacobian.swap(next_jacobian);
-      norm = next_norm;
-      damping.step_accepted();
-      if (settled) break;
-    } else {
-      damping.step_rejected();
-      if (norm < 1e-14 || damping.exhausted()) break;
-    }
-  }
-  return {point, norm};
+inline ProductResults solve_products(const ProductEquations& equations, const Dims& dims,
+                                     const ComplexMatrix& starts, int max_iterations) {
+  ProductResults results{starts, RealVector(starts.rows())};
+  parallel_ranges(starts.rows(), Lanes<double>::kCount, starts.rows(),
+                  [&](Index first, Index count) {
+                    ProductSolver(equations, dims, max_iterations).run(results, first, count);
+                  });
+  return results;
 }
 
 }  // namespace pptcore

@@ -1,13 +1,10 @@
 // Keeps the terms of a fit inside the images. Matrices are laid out as in term_tangents.hpp.
 #pragma once
 
-#include <algorithm>
 #include <utility>
-#include <vector>
 
 #include "linalg/cholesky.hpp"
-#include "products/lane_product.hpp"
-#include "products/product_point.hpp"
+#include "products/product_equations.hpp"
 
 namespace pptcore {
 
@@ -18,13 +15,7 @@ namespace pptcore {
 class ImageConstraints {
  public:
   ImageConstraints(ProductEquations equations, const Dims& dims)
-      : equations_(std::move(equations)),
-        dims_(dims),
-        width_(2 * dims.sum()),
-        product_(dims),
-        derivatives_(dims.sum()),
-        jacobian_(width_, equations_.rows()),
-        residual_(1, equations_.rows()) {}
+      : equations_(std::move(equations)), width_(2 * dims.sum()), linear_(equations_, dims) {}
 
   [[nodiscard]] bool empty() const { return equations_.rows() == 0; }
 
@@ -32,7 +23,7 @@ class ImageConstraints {
     Real sum = 0;
     for (Index t = 0; t < factors.rows_in_lanes().rows; ++t) {
       linearize(factors, norms, t);
-      sum += residual_.dot(residual_);
+      sum += linear_.residual.dot(linear_.residual);
     }
     return sum.sum();
   }
@@ -48,13 +39,13 @@ class ImageConstraints {
     for (Index t = 0; t < steps.rows; ++t) {
       checkpoint();
       linearize(factors, norms, t);
-      multiply_symmetric(gram_.resize(width_, width_), jacobian_, Update::kAssign);
+      multiply_symmetric(gram_.resize(width_, width_), linear_.jacobian, Update::kAssign);
       gram_.add_to_diagonal(damping);
       cholesky(gram_);
       solved_.all().setZero();
       for (Index i = 0; i < width_; ++i) solved(i, i) = damping;
-      multiply(solved.middle_rows(width_, 1), residual_, jacobian_.view().transposed(),
-               Update::kSubtract);
+      multiply(solved.middle_rows(width_, 1), linear_.residual,
+               linear_.jacobian.view().transposed(), Update::kSubtract);
       divide(solved, gram_);
       for (Index i = 0; i < width_; ++i) {
         steps(t, i) = solved(width_, i);
@@ -72,42 +63,13 @@ class ImageConstraints {
   // Sets C^T and c^T for the terms in row t of the lanes.
   void linearize(const Matrix<double>& factors, const Matrix<double>& norms, Index t) {
     const auto f = factors.rows_in_lanes().middle_rows(t, 1);
-    const Real norm = norms.rows_in_lanes()(t, 0);
-    const Index half = width_ / 2;
-    Index column = 0;
-    for (const auto& [parties, rows] : equations_.blocks) {
-      signs_.assign(half, 1);
-      for (const int party : parties) std::fill_n(&signs_[dims_.offset(party)], dims_[party], -1);
-      product_.assign([&](Index i) { return Number{f(0, i), signs_[i] * f(0, half + i)}; });
-      for (Index row = 0; row < rows.rows(); ++row, column += 2)
-        differentiate(rows, row, norm, column);
-    }
-  }
-
-  // Fills two columns, for the real and the imaginary part of one equation.
-  void differentiate(const ComplexMatrix& rows, Index row, Real norm, Index column) {
-    const Index half = width_ / 2;
-    const View<Real> d = jacobian_.view().middle_cols(column, 2);
-    product_.differentiate([&](Index i) { return rows(row, i); }, derivatives_.data());
-    for (Index i = 0; i < half; ++i) {
-      d(i, 0) = derivatives_[i].re;
-      d(i, 1) = derivatives_[i].im;
-      d(half + i, 0) = -signs_[i] * derivatives_[i].im;
-      d(half + i, 1) = signs_[i] * derivatives_[i].re;
-    }
-    const Number value = product_.value(derivatives_.data());
-    residual_(0, column) = norm * value.re;
-    residual_(0, column + 1) = norm * value.im;
+    const auto factor = [&](Index i) { return Number{f(0, i), f(0, (width_ / 2) + i)}; };
+    linear_.assign(equations_, factor, norms.rows_in_lanes()(t, 0));
   }
 
   ProductEquations equations_;
-  Dims dims_;
   Index width_;
-  LaneProduct<double> product_;
-  std::vector<Number> derivatives_;
-  std::vector<double> signs_;  // -1 for the entries of a factor that is conjugated.
-  Matrix<Real> jacobian_;
-  Matrix<Real> residual_;
+  Linearization linear_;
   Matrix<Real> gram_;
   Matrix<Real> solved_;  // The projector above the step.
 };

@@ -201,17 +201,23 @@ void test_paper_search(Tally& tally) {
 
 void test_local_solvers(Tally& tally) {
   Random random(2);
-  const ProductPoint start{{3, 2, 2}, random.unit_vector(7)};
-  const ComplexVector psi = ProductPoint{start.dims, random.unit_vector(7)}.normalized().vector();
+  const Dims dims{3, 2, 2};
+  const ComplexMatrix starts = random.gaussian(11, 7);
+  const ComplexVector psi = ProductPoint{dims, random.unit_vector(7)}.normalized().vector();
   const ComplexMatrix well = -psi * psi.adjoint();
-  tally.expect(std::abs(minimize_product(well, start).value + 1) < 1e-12, "minimum");
+  tally.expect(std::abs(minimize_products(well, dims, starts.topRows(1)).values(0) + 1) < 1e-12,
+               "minimum");
 
   const ProductEquations equations{
       {{{}, random.gaussian(2, 12) / 5}, {{0, 2}, random.gaussian(1, 12) / 5}}};
-  const ProductPoint point = solve_product(equations, start, 80).point;
-  tally.expect((equations.blocks[0].second * point.vector()).norm() < 1e-13 &&
-                   (equations.blocks[1].second * point.conjugated({0, 2}).vector()).norm() < 1e-13,
-               "product equations");
+  const ProductResults solved = solve_products(equations, dims, starts, 80);
+  for (Index row = 0; row < starts.rows(); ++row) {
+    ProductPoint point{dims, solved.points.row(row)};
+    const double linear = (equations.blocks[0].second * point.vector()).norm();
+    for (const int party : {0, 2}) point.factor(party).imag() *= -1;
+    tally.expect(linear + (equations.blocks[1].second * point.vector()).norm() < 1e-13,
+                 "product equations");
+  }
 }
 
 void test_fit(Tally& tally, const std::vector<Dims>& groupings) {

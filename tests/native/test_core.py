@@ -77,7 +77,7 @@ def test_product_jacobians(dims, seed):
         x = factors + t * step
         one = rows @ vector(x, dims)
         other = conjugated @ vector(np.r_[x[: dims[0]], x[dims[0] :].conj()], dims)
-        return np.r_[one.real, one.imag, other.real, other.imag]
+        return np.r_[one, other].view(float)
 
     equations = core.ProductEquations(blocks=[((), rows), (range(1, len(dims)), conjugated)])
     jacobian = core.equations_jacobian(equations, dims, factors)

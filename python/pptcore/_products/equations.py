@@ -28,6 +28,7 @@ from .._state import (
     residual_zero,
     transposed,
     transposed_sides,
+    unfolded,
     unit_rows,
 )
 from .._support import ComplexArray, Dims, RealArray, checkpoint, lazy, thread_count
@@ -60,11 +61,11 @@ class SpanGoal(NamedTuple):
 
 def _derivatives(rows: ComplexArray, points: Products) -> ComplexArray:
     """For each point, those of ``rows`` times its vector, for steps orthogonal to its factors."""
-    tensor, parts = rows.reshape(len(rows), *points.dims), []
-    for party, factor in enumerate(points.factors):
+    parts, each_party = [], zip(points.factors, unfolded(rows, points.dims), strict=True)
+    for party, (factor, matrices) in enumerate(each_party):
         others = kron_rows(*points.factors[:party], *points.factors[party + 1 :])
-        unfolded = np.moveaxis(tensor, 1 + party, 1).reshape(-1, others.shape[1])
-        along = (others @ unfolded.T).reshape(len(points), len(rows), factor.shape[1])
+        along = others @ matrices.reshape(-1, others.shape[1]).T
+        along = along.reshape(len(points), len(rows), factor.shape[1])
         parts.append(along - along @ factor[:, :, None] * factor.conj()[:, None])
     return np.concatenate(parts, axis=2)
 

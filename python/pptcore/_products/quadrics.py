@@ -25,6 +25,7 @@ from .._state import (
     residual_margin,
     residual_zero,
     svd,
+    unfolded,
     unit_rows,
 )
 from .._support import ComplexArray, Dims, interruptible
@@ -55,24 +56,14 @@ def _upper(size: int, offset: int = 0) -> tuple[NDArray[np.intp], ...]:
     return np.triu_indices(size, offset)
 
 
-def _unfolded(vectors: ComplexArray, dims: Dims) -> list[ComplexArray]:
-    """For each party, the coefficient matrices of these vectors with its index for the rows."""
-    tensor = vectors.reshape(len(vectors), *dims)
-    return [
-        np.moveaxis(tensor, 1 + party, 1).reshape(len(vectors), size, -1)
-        for party, size in enumerate(dims)
-    ]
-
-
 def _minors(matrices: ComplexArray) -> ComplexArray:
     """The linear system, with one column for each i <= j."""
     i, j = _upper(len(matrices))
     r, s = (index[:, None] for index in _upper(matrices.shape[1], 1))
     c, d = _upper(matrices.shape[2], 1)
-    x, y = matrices[i], matrices[j]
-    system = x[:, r, c] * y[:, s, d] + y[:, r, c] * x[:, s, d]
-    system -= x[:, r, d] * y[:, s, c] + y[:, r, d] * x[:, s, c]
-    return np.asarray(system.reshape(len(i), r.size * c.size).T)
+    corners = (r, c), (s, d), (r, d), (s, c)
+    w, x, y, z = (matrices[:, row, col].reshape(len(matrices), -1) for row, col in corners)
+    return np.asarray((w[i] * x[j] + w[j] * x[i] - y[i] * z[j] - y[j] * z[i]).T)
 
 
 def _symmetric(solutions: ComplexArray, size: int) -> ComplexArray:
@@ -124,8 +115,8 @@ def _null_space(system: ComplexArray, noise: float) -> tuple[ComplexArray, Margi
 
 def _simple_roots_near(equations: Equations, vectors: ComplexArray) -> Products | None:
     """The roots that these are near, if they are as many, and simple."""
-    unfolded = _unfolded(vectors, equations.dims)
-    factors = (np.linalg.svd(each, full_matrices=False)[0][:, :, 0] for each in unfolded)
+    matrices = unfolded(vectors, equations.dims)
+    factors = (np.linalg.svd(each, full_matrices=False)[0][:, :, 0] for each in matrices)
     found, residuals = equations.descend(Products(*factors))
     simple = equations.least_singular_values(found).min() > equations.regular
     if residuals.max() <= equations.exact and simple and equations.expected_dimension <= 0:
@@ -139,7 +130,7 @@ def by_minors(
     """All product vectors in the span of orthonormal columns; None if the minors cannot tell."""
     size = basis.shape[1]
     # Once all other parties factor out, so does the last.
-    system = np.vstack([_minors(each) for each in _unfolded(basis.T, equations.dims)[:-1]])
+    system = np.vstack([_minors(each) for each in unfolded(basis.T, equations.dims)[:-1]])
     solutions, gap = _null_space(system, equations.noise)
     if not gap.clear or len(solutions) > size:
         return None

@@ -25,6 +25,7 @@ from .._state import (
     segre_degree,
     singular_values,
     svd,
+    unfolded,
     widely_spread,
 )
 from .._support import ComplexArray, Dims, InputError, single_threaded_blas
@@ -58,9 +59,8 @@ def _on_supports(
     size = len(basis)
     if basis.shape[1] > size - size // max(dims):
         return None
-    tensor = basis.reshape(*dims, -1)
-    unfolded = (np.moveaxis(tensor, party, 0).reshape(each, -1) for party, each in enumerate(dims))
-    supports = [_support(rows, noise) for rows in unfolded]
+    by_party = (each.swapaxes(0, 1) for each in unfolded(basis.T, dims))
+    supports = [_support(each.reshape(len(each), -1), noise) for each in by_party]
     small = tuple(each.shape[1] for each in supports)
     if small == dims or math.prod(small) < basis.shape[1]:
         return None

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from .._products import MAX_PATHS, Products, in_subspace
+from .._products import MAX_PATHS, Equations, Products, in_subspace
 from .._state import (
     State,
     dagger,
@@ -53,18 +53,11 @@ def _none(equations: ComplexArray, dims: Dims) -> Data:
     raise Unproved("none was found, but no Macaulay matrix that can be checked rules them out")
 
 
-def _least_singular_value(equations: ComplexArray, a: ComplexArray, b: ComplexArray) -> float:
-    tangents = np.hstack([np.kron(np.eye(len(a)), b[:, None]), np.kron(a[:, None], np.eye(len(b)))])
-    return float(singular_values(dagger(equations) @ tangents)[-1])
-
-
 def _roots(points: Products, equations: ComplexArray, *, infinite: bool) -> Data:
     """Those that span the subspace best come first. Of infinitely many, they are enough."""
     (size, count), points = equations.shape, points.normalized()
     dimension = size - count
-    slopes = np.array(
-        [_least_singular_value(equations, *x) for x in zip(*points.factors, strict=True)]
-    )
+    slopes = Equations.only_linear(dagger(equations), points.dims, 0).least_singular_values(points)
     order = scipy_module("linalg").qr(points.vectors.T * slopes, mode="r", pivoting=True)[1]
     order = order[: dimension if infinite else None]
     points, slope = points[order], float(slopes[order].min())

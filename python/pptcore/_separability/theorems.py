@@ -44,7 +44,7 @@ def by_purity(filtered: FilteredState) -> str | None:
     state = filtered.state
     purity = float(np.vdot(state.rho, state.rho).real)
     squared = ball_radius(state.dims) ** 2
-    if _exactly_ppt(filtered) and purity * (state.size - squared) <= 1 - BALL_MARGIN:
+    if purity * (state.size - squared) <= 1 - BALL_MARGIN and _exactly_ppt(filtered):
         return f"purity at most 1/(N-{squared:g}) after local filtering (Gurvits-Barnum ball)"
     return None
 

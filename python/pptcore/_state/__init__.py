@@ -42,6 +42,7 @@ from .linalg import (
     svd,
     swap_sides,
     transpose_b,
+    unfolded,
     unit_rows,
     unpacked,
 )

@@ -43,6 +43,16 @@ def marginals(rho: ComplexArray, dims: Dims) -> list[ComplexArray]:
     return found
 
 
+def unfolded(vectors: ComplexArray, dims: Dims) -> list[ComplexArray]:
+    """For each party, the coefficient matrices of these rows, with its index for their rows."""
+    found, before, (count, size) = [], 1, vectors.shape
+    for each in dims:
+        tensor = vectors.reshape(count, before, each, size // (before * each))
+        found.append(tensor.swapaxes(1, 2).reshape(count, each, size // each))
+        before *= each
+    return found
+
+
 def locally_applied(columns: ComplexArray, *maps: ComplexArray) -> ComplexArray:
     """M X for the Kronecker product M of the maps."""
     done, width = 1, columns.shape[1]
@@ -63,12 +73,12 @@ def kron(factors: Iterable[ComplexArray]) -> ComplexArray:
     return reduce(lambda x, y: np.asarray(np.kron(x, y), np.complex128), factors)
 
 
-def kron_rows(*factors: ComplexArray) -> ComplexArray:
+def kron_rows(rows: ComplexArray, *others: ComplexArray) -> ComplexArray:
     """The Kronecker product of the same row of all factors, for each row."""
-    return reduce(
-        lambda a, b: (a[:, :, None] * b[:, None, :]).reshape(len(a), a.shape[1] * b.shape[1]),
-        factors,
-    )
+    for each in others:
+        shape = len(rows), rows.shape[1] * each.shape[1]
+        rows = (rows[:, :, None] * each[:, None, :]).reshape(shape)
+    return rows
 
 
 def unit_rows(rows: ComplexArray) -> ComplexArray:
