@@ -41,6 +41,7 @@ void bind_separability(py::module_& module) {
   BoundStruct<FitSettings>(module, "FitSettings")
       .field("max_iterations", &FitSettings::max_iterations)
       .field("max_cg_steps", &FitSettings::max_cg_steps)
+      .field("tolerance", &FitSettings::tolerance)
       .field("patience", &FitSettings::patience);
   BoundStruct<FitResult>(module, "FitResult")
       .field("factors", &FitResult::factors)

@@ -150,6 +150,7 @@ def track_paths(
 class FitSettings:
     max_iterations: int
     max_cg_steps: int
+    tolerance: float
     patience: int
 
 @dataclass(kw_only=True)

@@ -20,6 +20,7 @@ from .._state import State, dagger, product_parameters, transposed_sides, uncons
 from .._support import ComplexArray, checkpoint, lazy, memory_for, thread_count
 from .terms import Terms, by_group, from_groups, joined, places
 
+_EXACT = 1e-14  # No fit goes on below this residual.
 _PATIENCE = 10  # A fit has stalled after so many iterations without headway.
 _ITERATIONS, _MOST_ITERATIONS = 40, 100
 _FIRST_STEPS, _MOST_STEPS = 60, 2000
@@ -73,15 +74,19 @@ def _fewer(terms: Terms, count: int, negligible: float = 0.0) -> Terms:
     return unit[kept].weighted(totals)[totals > 0]
 
 
+def _settings(steps: int, iterations: int, tolerance: float = _EXACT) -> core.FitSettings:
+    return core.FitSettings(
+        max_iterations=iterations, max_cg_steps=steps, tolerance=tolerance, patience=_PATIENCE
+    )
+
+
 def _fitted(
     target: ComplexArray,
     equations: Mapping[int, core.ProductEquations],
     terms: Terms,
-    steps: int,
-    iterations: int,
+    settings: core.FitSettings,
     preconditioner: core.Preconditioner | None = None,
-) -> tuple[Terms, float, int, bool]:
-    """The terms, the root of the cost, the steps of CG that it took, and whether it stalled."""
+) -> tuple[Terms, core.FitResult]:
     checkpoint()
     size, groups = len(target), by_group(terms)
     needed = sum(
@@ -99,20 +104,19 @@ def _fitted(
                 )
                 for group, each in groups.items()
             ],
-            core.FitSettings(max_iterations=iterations, max_cg_steps=steps, patience=_PATIENCE),
+            settings,
             preconditioner=preconditioner,
             threads=thread_count(),
             poll=checkpoint,
         )
     fitted = zip(groups.items(), fit.factors, strict=True)
     groups = {group: Products.from_rows(rows, each.dims) for (group, each), rows in fitted}
-    taken = fit.cg_steps + 20 * fit.iterations
-    return from_groups(terms.dims, groups), fit.residual, taken, fit.iterations < iterations
+    return from_groups(terms.dims, groups), fit
 
 
 def least_squares_fit(target: ComplexArray, terms: Terms) -> Terms:
     """The least-squares fit from terms that are near it already, whatever the target's kernels."""
-    return _fitted(target, {}, terms, 5 * _FIRST_STEPS, _MOST_ITERATIONS)[0]
+    return _fitted(target, {}, terms, _settings(5 * _FIRST_STEPS, _MOST_ITERATIONS))[0]
 
 
 def _across_cuts(state: State) -> dict[int, Equations]:
@@ -126,10 +130,15 @@ def _across_cuts(state: State) -> dict[int, Equations]:
 
 
 class Fitter:
-    """Fits to one state. If ``genuine``, each term is a product across one cut, and not of all."""
+    """Fits to one state, until the residual is below ``tolerance``.
 
-    def __init__(self, state: State, rng: np.random.Generator, *, genuine: bool = False) -> None:
-        self._state, self._rng = state, rng
+    If ``genuine``, each term is a product across one cut, and not of all parties.
+    """
+
+    def __init__(
+        self, state: State, rng: np.random.Generator, *, genuine: bool = False, tolerance: float = 0
+    ) -> None:
+        self._state, self._rng, self._tolerance = state, rng, max(tolerance, _EXACT)
         self.genuine = genuine
         self._equations = _across_cuts(state) if genuine else {0: pair_equations(state)}
         self._spectra = (state.spectrum,) if genuine else state.spectra
@@ -174,15 +183,14 @@ class Fitter:
     def refine(
         self, terms: Terms, steps: int = _MOST_STEPS, iterations: int = _MOST_ITERATIONS
     ) -> Fit:
-        state = self._state
-        terms, residual, taken, stalled = _fitted(
-            state.rho, self._constraints, terms, steps, iterations, self._preconditioner
-        )
+        state, settings = self._state, _settings(steps, iterations, self._tolerance)
+        terms, fit = _fitted(state.rho, self._constraints, terms, settings, self._preconditioner)
+        taken, stalled = fit.cg_steps + 20 * fit.iterations, fit.iterations < iterations
         # The preconditioner costs as much as N terms for each cone.
         load = len(terms) + 30 + self._ill_conditioned * len(self._spectra) * state.size
         self.work += _SECONDS_PER_FIT + taken * _SECONDS_PER_PRODUCT * load * (state.size + 10) ** 2
         excess = terms.mixture() - state.rho
-        return Fit(terms, residual, excess + self._penalty, stalled)
+        return Fit(terms, fit.residual, excess + self._penalty, stalled)
 
     def random_terms(self, count: int) -> Terms:
         """At least so many, and as many in each group."""

@@ -7,6 +7,7 @@ where the extra noise absorbs the residual. That also points to the threshold, b
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 import time
@@ -17,7 +18,17 @@ from typing import Any
 import numpy as np
 
 from .._products import Products
-from .._state import ROUNDING, ZERO, State, as_seconds, as_seed, as_state, shown, unfiltered
+from .._state import (
+    REBUILT,
+    ROUNDING,
+    ZERO,
+    State,
+    as_seconds,
+    as_seed,
+    as_state,
+    shown,
+    unfiltered,
+)
 from .._support import (
     Dims,
     InputError,
@@ -38,6 +49,12 @@ from .theorems import ball_radius
 
 _MAX_RATIO = 5.0
 """Neither end of the bracket gets more than this times the work of the other."""
+
+_AIM = 0.8
+"""A fit aims this share of the precision below the upper end. The rest pays for its residual."""
+
+_TURNS_IN_BALL = 5
+"""Of the fit to a state in the separable ball. One is mostly enough."""
 
 _MOST_WORK = 300.0
 """Without a time limit, in seconds on a typical core."""
@@ -112,11 +129,13 @@ class _Bracket:
             if threshold < min(self.result.entangled_above, 1.0):
                 self.result = replace(self.result, entangled_above=threshold, witness=witness)
 
-    def _take_fit(self, terms: Terms, v: float, residual: float) -> None:
+    def _share(self, residual: float) -> float:
         """At a share s of v the rest is (1 - s) 1/N less s times the residual, and so separable."""
-        share = (
-            1 / (1 + self._state.size * residual / self._radius) if residual > ZERO / 100 else 1.0
-        )
+        if residual <= ZERO / 100:
+            return 1.0
+        return 1 / (1 + self._state.size * residual / self._radius)
+
+    def _take_fit(self, terms: Terms, v: float, share: float) -> None:
         if share * v <= self.result.separable_up_to + self._precision / 100:
             return
         noisy, terms = self._noisy(share * v), terms.normalized().weighted(share * terms.weights)
@@ -124,22 +143,27 @@ class _Bracket:
             rest = noisy.rho - terms.mixture()
             weight = float(np.trace(rest).real)
             fitter = Fitter(State(rest / weight, noisy.dims), self._rng, genuine=self._genuine)
-            more = next(fitter.fits()).terms
-            terms = joined(terms, more.normalized().weighted(weight * more.weights))
+            for fit in itertools.islice(fitter.fits(), _TURNS_IN_BALL):
+                if weight * fit.residual < REBUILT / 10:
+                    break
+            self.fitting += fitter.work
+            terms = joined(terms, fit.terms.normalized().weighted(weight * fit.terms.weights))
         if (found := decomposition_from(terms, noisy, unfiltered(noisy))) is not None:
             self.result = replace(self.result, separable_up_to=share * v, decomposition=found)
 
     def fit(self) -> None:
-        v = max(min(self._next_v, self.upper - 0.9 * self._precision), self.result.separable_up_to)
+        enough = self.upper - _AIM * self._precision
+        v = max(min(self._next_v, enough), self.result.separable_up_to)
         noisy = self._noisy(v)
-        fitter = Fitter(noisy, self._rng, genuine=self._genuine)
+        harmless = self._precision / 20 * self._radius / noisy.size
+        fitter = Fitter(noisy, self._rng, genuine=self._genuine, tolerance=harmless)
         terms = self._terms or fitter.random_terms(2 * fitter.generous_term_count())
         fit = fitter.refine(terms, min(100 * 2**self._failed_fits, 1000))
         excess = fit.terms.mixture() - noisy.rho
         residual = float(np.linalg.norm(excess))
-        self._take_fit(fit.terms, v, residual)
+        self._take_fit(fit.terms, v, share := self._share(residual))
         self._terms = fit.terms[fit.terms.weights > 0]
-        if residual * noisy.size < self._precision / 10:  # It is inside, so there may be more room.
+        if (1 - share) * v < self._precision / 10:  # It is inside, so there may be more room.
             self._next_v = v + max(self._precision / 2, (self.upper - v) / 4)
         else:
             self._failed_fits += 1
