@@ -22,7 +22,7 @@ from .terms import Terms, by_group, from_groups, joined, places
 
 _EXACT = 1e-14  # No fit goes on below this residual.
 _PATIENCE = 10  # A fit has stalled after so many iterations without headway.
-_ITERATIONS, _MOST_ITERATIONS = 40, 100
+_ITERATIONS, _MOST_ITERATIONS = 50, 100
 _FIRST_STEPS, _MOST_STEPS = 60, 2000
 """Of CG in an iteration. Near the boundary of the separable states it needs ever more."""
 
