@@ -1,26 +1,34 @@
 """Speed beside another installation: python bench/against.py OTHER_PYTHON [CASE ...]
 
 OTHER_PYTHON is the interpreter of an environment that holds, say, an earlier commit. Both run the
-same seeds, and the ratio is that of their summed times. On one thread they share one core at the
-same time, so that both meet the same disturbances, and processor time is counted. On two threads
-they take turns.
+same seeds, and the ratio is that of their mean figures. A figure is the time in seconds, unless the
+case names another. To be timed on one thread they share one core at the same time, so that both
+meet the same disturbances, and processor time is counted. Otherwise they take turns.
 """
 
 from __future__ import annotations
 
 import argparse
+import math
 import os
 import subprocess
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 
 class Case(NamedTuple):
-    """Code that may use ``seed``, on so many ``threads``."""
+    """Code that may use ``seed``, on so many ``threads`` and for at least so many ``seeds``."""
 
     timed: str
     before: str = ""
     threads: int = 1
+    figure: str = "seconds"
+    seeds: int = 1
+
+    @property
+    def shares_a_core(self) -> bool:
+        return self.threads == 1 and self.figure == "seconds"
 
 
 def single(dims: tuple[int, int], ranks: tuple[int, int], count: int) -> Case:
@@ -48,6 +56,24 @@ def bracket(dims: tuple[int, int], ranks: tuple[int, int]) -> Case:
     return Case("pptcore.robustness(state, timeout=60)", before)
 
 
+def undecided(states: str, seeds: int = 1) -> Case:
+    """The share of these states that get no verdict."""
+    timed = f"found = [pptcore.separability(*case).verdict for case in {states}]"
+    return Case(timed, figure="found.count('undecided') / len(found)", seeds=seeds)
+
+
+def faint(kind: str) -> Case:
+    """Those of two parties, of a kind in studies/faint.py."""
+    return undecided(f"faint.{kind}(np.random.default_rng(seed)) if len(case[1]) == 2")
+
+
+def survey_gain(executor: str) -> Case:
+    """How many times as fast a survey is on two cores."""
+    one = "t = time.time(); pptcore.survey((4, 4), seed=seed, jobs=1); one = time.time() - t"
+    timed = f"pptcore.survey((4, 4), seed=seed, executor={executor})"
+    return Case(timed, one, threads=2, figure="one / seconds", seeds=4)
+
+
 CASES = {
     "search-3x3-5-5": single((3, 3), (5, 5), 300),
     "search-4x4-8-8": single((4, 4), (8, 8), 120),
@@ -73,23 +99,46 @@ CASES = {
     "classify-7x7": on_a_state("classify", 7, 30),
     "survey": Case("pptcore.survey((4, 4), seed=seed)"),
     "survey-2": Case("pptcore.survey((4, 4), seed=seed)", threads=2),
+    "gain-of-threads": survey_gain("None"),
+    "gain-of-processes": survey_gain("ProcessPoolExecutor(2)"),
+    "unproved-4x4": Case(
+        "rows = pptcore.survey((4, 4), seed=seed)",
+        threads=2,
+        figure="1 - sum(row.proved for row in rows) / sum(row.samples for row in rows)",
+        seeds=20,
+    ),
+    "width-5x5": Case(
+        "found = pptcore.robustness(pptcore.search((5, 5), 14, seed=seed), timeout=15)",
+        figure="min(found.entangled_above, 1) - found.separable_up_to",
+        seeds=3,
+    ),
+    "undecided-5x5-22-22": undecided("[[pptcore.search((5, 5), 22, seed=seed)]]", seeds=10),
+    "undecided-light-terms": faint("light_terms"),
+    "undecided-faint-noise": faint("faint_noise"),
+    "undecided-n-terms": faint("about_n_terms"),
 }
 
 
 WORKER = """
-import os, sys, time, scipy.optimize, pptcore
+import os, sys, time, numpy as np, scipy.optimize, pptcore
+from concurrent.futures import ProcessPoolExecutor
+sys.path.append({studies!r})
+import faint
 if hasattr(os, "sched_setaffinity"):  # Cores may differ in speed, so both sides get the same ones.
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:{case.threads}])
 for seed in map(int, sys.stdin):
     {case.before}
     begin = time.{clock}()
     {case.timed}
-    print(time.{clock}() - begin, flush=True)
+    seconds = time.{clock}() - begin
+    print(seconds, {case.figure}, flush=True)
 """
 
 
 def start(python: str, case: Case) -> subprocess.Popen[str]:
-    code = WORKER.format(case=case, clock="process_time" if case.threads == 1 else "perf_counter")
+    clock = "process_time" if case.threads == 1 else "perf_counter"
+    studies = str(Path(__file__).resolve().parents[1] / "studies")
+    code = WORKER.format(case=case, clock=clock, studies=studies)
     threads = dict.fromkeys(("PPTCORE_THREADS", "OPENBLAS_NUM_THREADS"), str(case.threads))
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     return subprocess.Popen(
@@ -98,31 +147,33 @@ def start(python: str, case: Case) -> subprocess.Popen[str]:
 
 
 def compare(python: str, case: Case, seconds: float) -> tuple[float, float, int]:
-    """The times that the other installation and this one spent, and on how many seeds."""
-    spent, seeds = [0.0, 0.0], 0
+    """The mean figures of the other installation and of this one, and the number of seeds."""
+    sums, spent, seeds = [0.0, 0.0], 0.0, 0
     with start(python, case) as other, start(sys.executable, case) as own:
         processes = other, own
-        while sum(spent) < seconds:
+        while spent < seconds or seeds < case.seeds:
             seeds += 1
-            for sides in [(0, 1)] if case.threads == 1 else [(0,), (1,)]:
+            for sides in [(0, 1)] if case.shares_a_core else [(0,), (1,)]:
                 for side in sides:
                     print(seeds, file=processes[side].stdin, flush=True)
                 for side in sides:
-                    spent[side] += float(processes[side].stdout.readline())
-    return spent[0], spent[1], seeds
+                    taken, figure = map(float, processes[side].stdout.readline().split())
+                    spent += taken
+                    sums[side] += figure
+    return sums[0] / seeds, sums[1] / seeds, seeds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("python")
     parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
-    parser.add_argument("--seconds", type=float, default=10, help="to spend on each case")
+    parser.add_argument("--seconds", type=float, default=10, help="the least to spend on a case")
     options = parser.parse_args()
-    print("case                other, s   this, s   this / other   seeds")
+    print("case                       other      this   this / other   seeds")
     for name in options.cases or CASES:
         other, own, seeds = compare(options.python, CASES[name], options.seconds)
-        times = f"{other / seeds:9.3f} {own / seeds:9.3f}"
-        print(f"{name:<18} {times} {own / other:14.2f} {seeds:7}", flush=True)
+        ratio = own / other if other else math.nan
+        print(f"{name:<22} {other:9.3g} {own:9.3g} {ratio:14.2f} {seeds:7}", flush=True)
 
 
 if __name__ == "__main__":
