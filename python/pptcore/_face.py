@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import warnings
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
@@ -93,13 +94,17 @@ def face_zero(state: State) -> float:
     return max(FACE_ZERO, min((10 * state.noise) ** 2, MAX_FACE_ZERO))
 
 
+def _memory_for_matrix(state: State) -> AbstractContextManager[None]:
+    return memory_for(32 * inner_size(state) ** 4, "a basis of this face", "use a smaller state")
+
+
 def face_matrix(state: State) -> RealArray:
     """The constraints on the matrices of `inner_size`; its kernel spans the face.
 
     For two parties it is the paper's 1 - P Q P, and for more the mean of such matrices. For bosons
     it is the squared norm of the images of the kernels, under the partial transposes of a matrix.
     """
-    with memory_for(32 * inner_size(state) ** 4, "a basis of this face", "use a smaller state"):
+    with _memory_for_matrix(state):
         if isinstance(state, BosonicState):
             return state.face_matrix
         return core.face_matrix(_bases(state), poll=checkpoint)
@@ -172,8 +177,8 @@ def _suits_lanczos(state: State) -> bool:
 def _pivots(state: State, zero: float) -> RealArray:
     """Those of `face_matrix`, or for bosons its eigenvalues."""
     if isinstance(state, BosonicState):
-        matrix = face_matrix(state)
-        return np.asarray(interruptible(lambda: np.linalg.eigvalsh(matrix), slow=len(matrix) > 900))
+        with _memory_for_matrix(state):
+            return state.face_values
     rank = inner_size(state)
     with memory_for(
         8 * rank**4, f"the face dimension at rank {rank}", "is_extremal needs far less"

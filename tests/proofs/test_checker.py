@@ -417,6 +417,7 @@ def test_a_malformed_field_is_named(message):
         ("bracket", {"entangled visibility": [1, 3]}),
         ("bracket", {"separable visibility": GONE, "separable distance": [0, 1]}),
         ("bracket", {"version": 1}),
+        ("inside", {"version": 0}),
         ("three", {"exists frames 2 rank": 8, f"{PART} frames 2 rank": 8}),
         ("three", {"exists slope": times(1.3)}),
         ("three", {"version": 1}),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 
@@ -34,6 +35,8 @@ from .exact import (
     rounded_down,
     rounded_hermitian,
 )
+
+_Groups: TypeAlias = list[tuple[Parties, list[Matrix]]]
 
 _ROUNDING_SHARE = 0.2
 """The share of a witness's value that pays for rounding."""
@@ -167,9 +170,7 @@ def barely_not_ppt_claim(rho: Matrix, dims: Dims, side: Parties) -> Data | None:
     return {"distance": rounded_down(-value / 2), **maps, "witness": witness}
 
 
-def _exact_groups(
-    found: AnyDecomposition, dims: Dims, share: float
-) -> list[tuple[Parties, list[Matrix]]]:
+def _exact_groups(found: AnyDecomposition, dims: Dims, share: float) -> _Groups:
     """The side of each cut, if any, and the factors, weighted to this ``share`` of their state."""
     require_time(8 * math.prod(dims) ** 2 * len(found.weights))
     groups = []
@@ -182,19 +183,21 @@ def _exact_groups(
     return groups
 
 
-def exact_terms(found: AnyDecomposition, dims: Dims, share: float) -> Data:
-    groups = [
-        maps_as_json(factors) | ({"cut": list(side)} if side else {})
-        for side, factors in _exact_groups(found, dims, share)
+def _as_data(groups: _Groups) -> Data:
+    each = [
+        maps_as_json(factors) | ({"cut": list(side)} if side else {}) for side, factors in groups
     ]
-    return {"terms": groups} if "cut" in groups[0] else groups[0]
+    return {"terms": each} if "cut" in each[0] else each[0]
+
+
+def exact_terms(found: AnyDecomposition, dims: Dims, share: float) -> Data:
+    return _as_data(_exact_groups(found, dims, share))
 
 
 def separable_claim(found: AnyDecomposition, rho: Matrix, dims: Dims, share: float) -> Data:
     """The terms stand for this ``share`` of rho. Below 1, the rest is near white noise."""
-    terms, distance = exact_terms(found, dims, share), 0.0
+    groups, distance = _exact_groups(found, dims, share), 0.0
     if share == 1:
-        groups = _exact_groups(found, dims, share)
         sums = [checker.ungrouped(checker.mixture(x), dims, side) for side, x in groups]
         distance = float((rho - checker.total(sums)).norm())
-    return {"distance": radius_for(distance, rho.rows), **terms}
+    return {"distance": radius_for(distance, rho.rows), **_as_data(groups)}

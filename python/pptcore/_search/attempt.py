@@ -17,6 +17,7 @@ from .._state import (
     dagger,
     locally_mapped,
     marginals,
+    matrix_dims,
     size_of,
 )
 from .._support import ComplexArray, Dims, Ranks, checkpoint, lazy, memory_for, thread_count
@@ -63,7 +64,7 @@ class Plan:
     @lazy
     def settings(self) -> core.SearchSettings:
         settings = core.SearchSettings(
-            dims=(size_of(self.dims),) if isinstance(self.dims, Bosons) else self.dims,
+            dims=matrix_dims(self.dims),
             cones=cones_of(self.dims, self.ranks),
             paper_method=self.paper,
             real=self.real or self.symmetric,

@@ -25,9 +25,9 @@ from .._state import (
     local_dims,
     locally_mapped,
     marginals,
+    matrix_dims,
     on_all_bosons,
     shown,
-    size_of,
     transposed_sides,
     under_cone,
 )
@@ -185,10 +185,6 @@ class Group:
         return None
 
 
-def _products(generators: Sequence[Generator]) -> list[ComplexArray]:
-    return [kron(each) for each in generators]
-
-
 def _multiplets(matrix: ComplexArray, system: System) -> list[list[int]]:
     found = []
     for cone in range(len(cone_sizes(system))):
@@ -208,8 +204,8 @@ def as_group(given: Any, system: System, *, real: bool, symmetric: bool) -> Grou
     generators = [_as_generator(x, system, f"invariant_under[{i}]") for i, x in enumerate(given)]
     if not generators:
         return None
-    unitaries, rng = _products(generators), np.random.default_rng(0)
-    dims = (size_of(system),) if isinstance(system, Bosons) else system
+    unitaries, rng = list(map(kron, generators)), np.random.default_rng(0)
+    dims = matrix_dims(system)
     if symmetric:
         generators = [_conjugated(x, side) for side in transposed_sides(dims) for x in generators]
     if real or symmetric:
@@ -221,7 +217,7 @@ def as_group(given: Any, system: System, *, real: bool, symmetric: bool) -> Grou
         by_party = [
             tuple(dagger(f) @ x @ f for x in own) for f, own in zip(frames, by_party, strict=True)
         ]
-    representations = irreducible(_products(list(zip(*by_party, strict=True))), rng)
+    representations = irreducible(list(map(kron, zip(*by_party, strict=True))), rng)
     generic = _random_invariant(representations, rng)
     filters = (np.linalg.cholesky(x).astype(np.complex128) for x in marginals(generic, dims))
     allows_filters = all(_commutes(x, own, ZERO) for x, own in zip(filters, by_party, strict=True))

@@ -27,9 +27,10 @@ from .._state import (
     spectral_norm,
     symmetric_products,
 )
-from .._support import ComplexArray, TooLargeError, interruptible
+from .._support import ComplexArray, TooLargeError
 from .decide import decide
 from .evidence import Candidate, criterion_of, explained_by_errors, verdict_by
+from .inexact import with_resolution
 from .problem import Effort, SeparabilityProblem
 from .result import Decomposition, Separability, Verdict
 
@@ -50,8 +51,7 @@ def _negative_transposes(state: BosonicState) -> Iterator[Candidate]:
     """Each map takes a product state to a positive matrix."""
     for cone, side in enumerate(state.transposes, 1):
         if not side.positive:
-            vector = side.vectors[:, 0]
-            matrix = state.maps.cones[cone].adjoint(np.outer(vector, vector.conj()))
+            matrix = state.maps.cones[cone].witness(side.vectors[:, 0])
             name = state.transpose_name(cone)
             yield Candidate(
                 matrix, True, f"not PPT: the {name} has the eigenvalue {side.values[0]:.3g}"
@@ -68,8 +68,7 @@ def _extremality(state: BosonicState) -> Iterator[Candidate]:
     """
     if state.ranks[0] == 1 or _face.least_dimension(state) > 1:
         return
-    face = _face.face_matrix(state)
-    values = interruptible(lambda: np.linalg.eigvalsh(face), slow=len(face) > 900)
+    face, values = _face.face_matrix(state), state.face_values
     rounding = 10 * EPSILON * values[-1]
     own = state.maps.coordinates(state.rho)
     null = (own.real + own.imag).ravel() / np.linalg.norm(own)
@@ -96,8 +95,7 @@ def _separable(found: Decomposition, state: BosonicState) -> Separability | None
             return None
     reason = f"{len(vectors)} product states rebuild it to {error:.1e}"
     if bound > 0:
-        resolution = max(bound, float(np.abs(excess).max()))
-        reason += f"; separable to a resolution of {resolution:.1e} in each entry"
+        reason = with_resolution(reason, "separable", max(bound, float(np.abs(excess).max())))
     terms = Decomposition(found.weights, error=error, **of_bosons(found.a, state.bosons))
     return Separability(Verdict.SEPARABLE, reason, terms)
 

@@ -20,6 +20,7 @@ from .._state import (
     State,
     cuts,
     dagger,
+    eigenvalues,
     realigned,
     rows_by_side,
     singular_values,
@@ -97,8 +98,7 @@ def _second_eigenvalue(
         return None
     defect = float(null @ matrix @ null) + FACE_ZERO / 100
     if len(matrix) <= QUICK_PROOF_RANK**2:
-        values = interruptible(lambda: np.linalg.eigvalsh(matrix), slow=len(matrix) > 900)
-        return float(values[1]) - defect, defect
+        return float(eigenvalues(matrix)[1]) - defect, defect
     # If adding one projector lifts all eigenvalues above a bound, the second was above it.
     places = np.flatnonzero(null)
     matrix[np.ix_(places, places)] += np.outer(null[places], null[places])

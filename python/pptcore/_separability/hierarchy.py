@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from .._state import ROUNDING, State
-from .._support import TooLargeError
+from .._state import State
+from .._support import ComplexArray, TooLargeError
 from .evidence import Candidate
 from .extension import Extension
 from .levels import levels
@@ -26,6 +26,14 @@ _USUAL_STEPS = 300
 
 _NO_THRESHOLD = 2.0
 """It stands for all above, where a witness is of no use."""
+
+
+def threshold_of(witness: ComplexArray, state: State, margin: float = 0.0) -> float:
+    """The visibility above which its value is below -margin, whatever the error of the entries."""
+    on_noise = float(np.trace(witness).real) / state.size
+    by_error = state.error.worst * float(np.abs(witness).sum())
+    slope = on_noise - float(np.vdot(witness, state.rho).real) - by_error
+    return (on_noise + margin) / slope if slope > 0 else math.inf
 
 
 class Progress:
@@ -85,10 +93,8 @@ class Hierarchy:
         except TooLargeError:
             self._levels.remove(level)
             return None
-        thresholds = [_NO_THRESHOLD, *level.thresholds[-1:]]
+        least = level.thresholds[-1] if level.thresholds else _NO_THRESHOLD
         if (candidate := level.extension.witness()) is not None:
-            on_noise = float(np.trace(candidate.matrix).real) / self._state.size
-            slope = on_noise - float(np.vdot(candidate.matrix, self._state.rho).real)
-            thresholds.append(on_noise / max(slope, ROUNDING))
-        level.thresholds.append(min(thresholds))
+            least = min(least, threshold_of(candidate.matrix, self._state))
+        level.thresholds.append(least)
         return candidate

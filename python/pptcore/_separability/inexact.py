@@ -68,3 +68,7 @@ def with_room_for_error(state: State, error: float, *, genuine: bool) -> State |
         return None
     rest = state.rho - shift * np.eye(state.size)
     return State(rest / np.trace(rest).real, state.dims)
+
+
+def with_resolution(reason: str, verdict: str, resolution: float) -> str:
+    return f"{reason}; {verdict} to a resolution of {resolution:.1e} in each entry"

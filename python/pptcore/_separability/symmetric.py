@@ -21,8 +21,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._state import EPSILON, Embedding, Parties, split, symmetric_size, transpose_b
-from .._support import ComplexArray, Dims, checkpoint, interruptible
+from .._state import EPSILON, Embedding, Parties, eigenvalues, split, symmetric_size, transpose_b
+from .._support import ComplexArray, Dims, checkpoint
 
 Copies: TypeAlias = tuple[int, ...]
 """A number of copies for each party."""
@@ -132,5 +132,5 @@ class Spaces:
 def _least_eigenvalue(matrix: ComplexArray) -> float:
     """Less its own rounding error."""
     checkpoint()
-    values = interruptible(lambda: np.linalg.eigvalsh(matrix), slow=len(matrix) > 500)
+    values = eigenvalues(matrix)
     return float(values[0] - len(matrix) * EPSILON * np.abs(values).max())

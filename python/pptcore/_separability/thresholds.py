@@ -41,7 +41,7 @@ from .._support import (
 from .decide import decide
 from .evidence import decomposition_from, entangled_by
 from .fitting import Fitter
-from .hierarchy import Hierarchy
+from .hierarchy import Hierarchy, threshold_of
 from .problem import Effort, SeparabilityProblem
 from .result import AnyDecomposition, Decomposition, Separability, Witness, as_biseparable
 from .terms import Terms, joined
@@ -123,9 +123,7 @@ class _Bracket:
         if (terms := result.decomposition) is not None and terms.error <= ZERO:
             self.result = replace(self.result, separable_up_to=1.0, decomposition=terms)
         if (witness := result.witness) is not None and witness.proved:
-            on_noise = float(np.trace(witness.matrix).real) / self._state.size
-            by_error = self._state.error.worst * float(np.abs(witness.matrix).sum())
-            threshold = (on_noise + ROUNDING) / (on_noise - witness.value - by_error)
+            threshold = threshold_of(witness.matrix, self._state, ROUNDING)
             if threshold < min(self.result.entangled_above, 1.0):
                 self.result = replace(self.result, entangled_above=threshold, witness=witness)
 

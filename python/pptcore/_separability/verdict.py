@@ -22,7 +22,7 @@ from .._state import (
 from .._support import OutOfTime, single_threaded_blas, time_left, time_limit
 from .bosonic import decide_for_bosons
 from .decide import decide
-from .inexact import entry_distance, with_room_for_error
+from .inexact import entry_distance, with_resolution, with_room_for_error
 from .problem import Effort, SeparabilityProblem
 from .result import Separability, Verdict, as_biseparable, terms_of
 
@@ -68,11 +68,8 @@ def _within_error(result: Separability, problem: SeparabilityProblem) -> Separab
     if terms is not None:
         distance = entry_distance(terms_of(terms, state.dims).mixture(), state)
     if error.bound <= RESOLUTION:
-        resolution = max(error.bound, distance)
-        return replace(
-            result,
-            reason=f"{result.reason}; {word} to a resolution of {resolution:.1e} in each entry",
-        )
+        reason = with_resolution(result.reason, word, max(error.bound, distance))
+        return replace(result, reason=reason)
     if _separable_throughout(state, error.worst, problem):
         return replace(
             result, reason=f"{result.reason}; every matrix within the error is {word} too"

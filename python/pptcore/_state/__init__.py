@@ -28,6 +28,7 @@ from .labels import (
 )
 from .linalg import (
     dagger,
+    eigenvalues,
     eigh,
     gaussian,
     kron,
@@ -74,6 +75,7 @@ from .systems import (
     face_bound,
     is_two_parties,
     local_dims,
+    matrix_dims,
     size_of,
     transposed_names,
     unconstrained_dimension,

@@ -122,6 +122,10 @@ class BosonicCone:
         np.add.at(result, self.source, self.weight * (self.congruence @ matrix @ self.congruence))
         return result.reshape(self._size, self._size)
 
+    def witness(self, vector: ComplexArray) -> ComplexArray:
+        """The matrix whose value on a state is that of the state's image at this vector."""
+        return self.adjoint(np.outer(vector, vector.conj()))
+
 
 class BosonicCones:
     """All cones of some bosons, and the coordinates in which their maps together are an isometry.

@@ -9,7 +9,7 @@ import numpy as np
 from .._support import ComplexArray, RealArray, checkpoint, lazy
 from .bosonic_cones import BosonicCones, bosonic_cones
 from .bosons import Bosons, one_and_rest
-from .linalg import marginals
+from .linalg import eigenvalues, marginals
 from .spectrum import Spectrum
 from .state import State
 from .systems import System
@@ -46,8 +46,7 @@ class BosonicState(State):
     def least_error(self, cone: int, side: Spectrum) -> float:
         if (excess := -float(side.values[0]) - ROUNDING - self.magnified(cone, 0)) <= 0:
             return 0.0
-        vector = side.vectors[:, 0]
-        witness = self.maps.cones[cone].adjoint(np.outer(vector, vector.conj()))
+        witness = self.maps.cones[cone].witness(side.vectors[:, 0])
         return excess / float(np.abs(witness).sum())
 
     @property
@@ -80,6 +79,11 @@ class BosonicState(State):
                 parts = np.vstack([rows.real, rows.imag])
                 matrix += parts.T @ parts
         return matrix
+
+    @lazy
+    def face_values(self) -> RealArray:
+        """The eigenvalues of `face_matrix`."""
+        return eigenvalues(self.face_matrix)
 
     @lazy
     def one_and_rest(self) -> State:

@@ -100,6 +100,11 @@ def eigh(matrix: ComplexArray) -> tuple[RealArray, ComplexArray]:
     return values, vectors
 
 
+def eigenvalues(hermitian: ComplexArray | RealArray) -> RealArray:
+    slow = len(hermitian) > _SLOW_SIZE
+    return np.asarray(interruptible(lambda: np.linalg.eigvalsh(hermitian), slow=slow))
+
+
 def svd(matrix: ComplexArray, *, full: bool) -> tuple[ComplexArray, RealArray, ComplexArray]:
     left, values, right = interruptible(
         lambda: np.linalg.svd(matrix, full_matrices=full), slow=matrix.size > _SLOW_SIZE**2
@@ -113,8 +118,7 @@ def singular_values(matrix: ComplexArray | RealArray) -> RealArray:
 
 
 def spectral_norm(hermitian: ComplexArray) -> float:
-    values = interruptible(lambda: np.linalg.eigvalsh(hermitian), slow=len(hermitian) > _SLOW_SIZE)
-    return float(np.abs(values).max())
+    return float(np.abs(eigenvalues(hermitian)).max())
 
 
 def scaled_hermitian(matrix: ComplexArray) -> tuple[ComplexArray, float, float]:

@@ -28,6 +28,11 @@ def local_dims(system: System) -> Dims:
     return (system.dim,) * system.parties if isinstance(system, Bosons) else system
 
 
+def matrix_dims(system: System) -> Dims:
+    """The factors of the space on which a state's matrix acts. Bosons have one."""
+    return (size_of(system),) if isinstance(system, Bosons) else system
+
+
 def is_two_parties(system: System) -> bool:
     """Whether it is a system of the paper's kind. Two bosons are not."""
     return not isinstance(system, Bosons) and len(system) == 2
