@@ -20,14 +20,11 @@ PyMODINIT_FUNC PyInit__cpu() {  // NOLINT(bugprone-reserved-identifier)
       {{"has_avx2", answer<pptcore::has_avx2>, METH_NOARGS, nullptr},
        {"has_avx512", answer<pptcore::has_avx512>, METH_NOARGS, nullptr},
        {}}};
-  static PyModuleDef module{PyModuleDef_HEAD_INIT,
-                            "_cpu",
-                            nullptr,
-                            0,
-                            functions.data(),
-                            nullptr,
-                            nullptr,
-                            nullptr,
-                            nullptr};
+  static std::array<PyModuleDef_Slot, 2> slots{};
+#ifdef Py_GIL_DISABLED
+  slots[0] = {Py_mod_gil, Py_MOD_GIL_NOT_USED};
+#endif
+  static PyModuleDef module{PyModuleDef_HEAD_INIT, "_cpu",  nullptr, 0,      functions.data(),
+                            slots.data(),          nullptr, nullptr, nullptr};
   return PyModuleDef_Init(&module);
 }

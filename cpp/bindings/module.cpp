@@ -1,7 +1,8 @@
 // The compiled core. It is built once for each instruction set, under the name PPTCORE_MODULE.
 #include "bindings.hpp"
 
-PYBIND11_MODULE(PPTCORE_MODULE, module) {
+// Its calls share no state, so a free-threaded Python need not turn the GIL on for it.
+PYBIND11_MODULE(PPTCORE_MODULE, module, pybind11::mod_gil_not_used()) {
   pptcore::bindings::bind_search(module);
   pptcore::bindings::bind_face(module);
   pptcore::bindings::bind_products(module);

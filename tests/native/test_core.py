@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import time
 from functools import reduce
 from importlib import import_module
@@ -205,3 +206,32 @@ time.sleep(0.3)
 """
     run = python("-c", code)
     assert (run.returncode, run.stderr) == (0, "")
+
+
+@given(*ANY_PARTIES, st.integers(0, 9))
+def test_a_start_reaches_the_same_point_in_any_company(dims, seed, count):
+    """From no equation to more than there are unknowns."""
+    rng = np.random.default_rng(seed)
+    rows, starts = plain.gaussian(rng, count, math.prod(dims)), plain.gaussian(rng, 21, sum(dims))
+
+    def solved(starts, threads):
+        equations = core.ProductEquations(blocks=[((), rows)])
+        return core.solve_products(
+            equations, dims, starts, max_iterations=80, threads=threads, poll=lambda: None
+        )
+
+    together = solved(starts, 2)
+    np.testing.assert_array_equal(solved(starts[::-3], 1).points, together.points[::-3])
+    vectors = np.array([vector(each, dims) for each in together.points])
+    np.testing.assert_allclose(np.linalg.norm(vectors, axis=1), 1)
+    residuals = np.linalg.norm(vectors @ rows.T, axis=1)
+    np.testing.assert_allclose(together.values, residuals, atol=1e-13)
+    if count < sum(dims) - len(dims):
+        assert np.median(residuals) < 1e-13
+
+
+@pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="Python has a GIL")
+def test_the_core_leaves_the_gil_off(monkeypatch):
+    monkeypatch.delenv("PYTHON_GIL", raising=False)
+    code = "import sys, pptcore; pptcore.survey((2, 2), seed=1); print(sys._is_gil_enabled())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -15,7 +15,7 @@ from .._support import Count, InputError, Ranks
 from .._tables import Sample, StateType
 from .tasks import Task
 
-RECIPE = 4
+RECIPE = 5
 """Raise this with any change to what a task yields, so that a store can tell the methods apart."""
 
 DEFAULT_SAMPLES = 6
