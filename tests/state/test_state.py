@@ -9,8 +9,6 @@ import pytest
 import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit
-from qiskit.quantum_info import DensityMatrix, Statevector, random_density_matrix
 
 import pptcore
 from pptcore import InputError, partial_transpose, states
@@ -112,12 +110,14 @@ def test_kets_stand_for_their_projectors():
     for value in (ket, ket[:, None], ket.tolist()):
         np.testing.assert_allclose(partial_transpose(value, (2, 3)), expected)
     qutip = pytest.importorskip("qutip")
+    info = pytest.importorskip("qiskit.quantum_info")
     wrapped = qutip.Qobj(ket, dims=[[2, 3], [1, 1]])
-    for value in (wrapped, wrapped.dag(), Statevector(ket, dims=(3, 2))):
+    for value in (wrapped, wrapped.dag(), info.Statevector(ket, dims=(3, 2))):
         np.testing.assert_allclose(partial_transpose(value), expected)
 
 
 def test_qiskit_lists_its_dims_in_reverse(tmp_path):
+    random_density_matrix = pytest.importorskip("qiskit.quantum_info").random_density_matrix
     rho = random_density_matrix(2, rank=1, seed=1).tensor(random_density_matrix(3, rank=1, seed=2))
     (tmp_path / "printed").write_text(repr(rho))
     for value in (rho, pptcore.load(tmp_path / "printed")):
@@ -128,11 +128,16 @@ def test_qiskit_lists_its_dims_in_reverse(tmp_path):
 
 
 def test_the_qubits_of_a_qiskit_circuit(tmp_path):
-    circuit = QuantumCircuit(4)
+    info = pytest.importorskip("qiskit.quantum_info")
+    circuit = pytest.importorskip("qiskit").QuantumCircuit(4)
     circuit.h(0)
     circuit.cx(0, 1)
-    (tmp_path / "printed").write_text(repr(Statevector(circuit)))
-    for value in (Statevector(circuit), DensityMatrix(circuit), pptcore.load(tmp_path / "printed")):
+    (tmp_path / "printed").write_text(repr(info.Statevector(circuit)))
+    for value in (
+        info.Statevector(circuit),
+        info.DensityMatrix(circuit),
+        pptcore.load(tmp_path / "printed"),
+    ):
         cuts = (pptcore.bipartition(value, None, [party]) for party in range(4))
         verdicts = [pptcore.separability(cut).verdict for cut in cuts]
         assert verdicts == ["separable", "separable", "entangled", "entangled"]

@@ -196,7 +196,7 @@ def test_memory_does_not_grow_with_the_tasks(stored, tmp_path, monkeypatch):
         "run_sample",
         lambda *_: Sample(kind, None, "", "generic", 0, np.eye(9, dtype=complex)),
     )
-    count = 12_000
+    count = 24_000  # The tasks under way take up to 10 MB, whatever their number.
     tracemalloc.start()
     try:
         table = survey(

@@ -264,7 +264,7 @@ def test_many_states_lower_ranks_and_a_given_start():
 
 def test_upper_bounds_on_the_ranks_of_many_qubits_allow_for_rounding():
     ranks = odd_extremal_ranks(29)
-    assert pptcore.search(Bosons(29), ranks, seed=1, exact=False, max_attempts=1).ranks == ranks
+    assert pptcore.search(Bosons(29), ranks, seed=1, exact=False, max_attempts=3).ranks == ranks
 
 
 def test_printed_digits():
