@@ -41,8 +41,8 @@ class Level(NamedTuple):
 def _of_two_parties(dims: Dims, for_threshold: bool) -> list[Level]:
     """The smaller side is cheaper to copy, but neither implies the other.
 
-    At level 3, the cone with two transposed copies proves most states soonest. With that of one
-    beside it, a threshold gets as near as with all three.
+    At level 3, a single cone proves most states soonest: that of one transposed copy for a qutrit,
+    and else that of two. Both together get as near to a threshold as all three.
     """
 
     def level(smaller: bool, copies: int, transposed: Iterable[int], share: float) -> Level:
@@ -55,7 +55,7 @@ def _of_two_parties(dims: Dims, for_threshold: bool) -> list[Level]:
     elif for_threshold:
         higher = level(True, 3, both, 1), level(True, 4, both, 1 / 4)
     else:
-        higher = level(True, 3, [2], 1), level(True, 3, both, 1 / 4)
+        higher = level(True, 3, [1 if min(dims) == 3 else 2], 1), level(True, 3, both, 1 / 4)
     larger_side = level(False, 2, both, 1 / 8), level(False, 3, both, 1 / 8)
     return [level(True, 2, both, 1), *higher, *larger_side]
 

@@ -14,9 +14,9 @@ from .levels import levels
 _USUAL_STEPS = 25
 """What a proof takes when it comes easily. A dearer extension waits until so many are its share."""
 
-_FEASIBLE = 8.0
-"""Where no extension exists, or barely one, the residual falls as about 20 / steps^2. One whose
-residual falls below this over steps^2 seems to exist, and gets ever less work."""
+_FEASIBLE, _FEASIBLE_AT_FIRST = 2e-4, 8.0
+"""An extension seems to exist, and gets ever less work, once its residual falls below the first or
+below the second over steps^2. Where there is none, it falls as about 20 / steps^2 at most."""
 
 _EVEN_RESIDUAL, _MAX_RATIO = 5e-3, 10.0
 """At this residual, times N, fit and extensions get the same work. The extensions get more or less
@@ -37,8 +37,8 @@ def _witness_after(extension: Extension, steps: int) -> Candidate | None:
 def _priority(extension: Extension) -> float:
     """The extension for which this is least goes next."""
     work = (extension.steps + _USUAL_STEPS) * extension.step_work / extension.level.share
-    steps = max(extension.steps, _USUAL_STEPS)
-    return work * (1 + _FEASIBLE / max(extension.residual * steps**2, 1e-12))
+    feasible = max(_FEASIBLE, _FEASIBLE_AT_FIRST / max(extension.steps, _USUAL_STEPS) ** 2)
+    return work * (1 + feasible / max(extension.residual, 1e-12))
 
 
 class Solvers:
