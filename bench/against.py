@@ -108,11 +108,11 @@ CASES = {
         seeds=20,
     ),
     "width-5x5": Case(
-        "found = pptcore.robustness(pptcore.search((5, 5), 14, seed=seed), timeout=15)",
+        "found = pptcore.robustness(pptcore.search((5, 5), (14, 14), seed=seed), timeout=15)",
         figure="min(found.entangled_above, 1) - found.separable_up_to",
         seeds=3,
     ),
-    "undecided-5x5-22-22": undecided("[[pptcore.search((5, 5), 22, seed=seed)]]", seeds=10),
+    "undecided-5x5-22-22": undecided("[[pptcore.search((5, 5), (22, 22), seed=seed)]]", seeds=10),
     "undecided-light-terms": faint("light_terms"),
     "undecided-faint-noise": faint("faint_noise"),
     "undecided-n-terms": faint("about_n_terms"),
