@@ -181,8 +181,8 @@ void double_eigenvalue(benchmark::State& state) {
   const ComplexMatrix matrix = hermitian(side * side);
   Random random(2);
   while (state.KeepRunning()) {
-    const ProductPoint start{{side, side}, random.unit_vector(2 * side)};
-    benchmark::DoNotOptimize(minimize_product(matrix, start));
+    const ComplexMatrix start = random.unit_vector(2 * side).transpose();
+    benchmark::DoNotOptimize(minimize_products(matrix, {side, side}, start));
   }
 }
 
