@@ -13,8 +13,8 @@ def test_commands(run):
     assert "bosons:4 state of ranks (5,7,8)" in run("search bosons:4 5,7,8 --seed 1 -o s.npz").err
     text = run("classify s.npz --evidence why.npz").out
     assert all(word in text for word in ("bosons:4", "cut 2|2", "entangled"))
-    evidence = np.load("why.npz")
-    assert np.trace(evidence["witness"] @ evidence["rho"]).real < 0
+    with np.load("why.npz") as evidence:
+        assert np.trace(evidence["witness"] @ evidence["rho"]).real < 0
     assert pptcore.load("why.npz").dims == Bosons(4)
     assert "does not take bosons" in run("robustness s.npz", 2).err
     assert "does not take bosons" in run("classify s.npz --cut 1", 2).err
