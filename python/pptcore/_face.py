@@ -26,6 +26,7 @@ from ._state import (
     cone_sizes,
     count_nonzero,
     dagger,
+    eigh,
     face_bound,
     margin,
     residual_noise,
@@ -38,7 +39,6 @@ from ._support import (
     NumericalWarning,
     RealArray,
     checkpoint,
-    interruptible,
     memory_for,
     single_threaded_blas,
     thread_count,
@@ -112,8 +112,7 @@ def face_matrix(state: State) -> RealArray:
 
 def face_coordinates(state: State) -> RealArray:
     """An orthonormal basis of the face, one vector a column, in the terms of `face_matrix`."""
-    matrix = face_matrix(state)
-    values, vectors = interruptible(lambda: np.linalg.eigh(matrix), slow=len(matrix) > 600)
+    values, vectors = eigh(face_matrix(state))
     return np.asarray(vectors[:, values <= face_zero(state)])
 
 

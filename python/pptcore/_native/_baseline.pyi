@@ -150,8 +150,8 @@ def track_paths(
 class FitSettings:
     max_iterations: int
     max_cg_steps: int
-    tolerance: float
     patience: int
+    tolerance: float = ...
 
 @dataclass(kw_only=True)
 class TermGroup:

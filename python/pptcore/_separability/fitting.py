@@ -20,7 +20,6 @@ from .._state import State, dagger, product_parameters, transposed_sides, uncons
 from .._support import ComplexArray, checkpoint, lazy, memory_for, thread_count
 from .terms import Terms, by_group, from_groups, joined, places
 
-_EXACT = 1e-14  # No fit goes on below this residual.
 _PATIENCE = 10  # A fit has stalled after so many iterations without headway.
 _ITERATIONS, _MOST_ITERATIONS = 50, 100
 _FIRST_STEPS, _MOST_STEPS = 60, 2000
@@ -74,10 +73,11 @@ def _fewer(terms: Terms, count: int, negligible: float = 0.0) -> Terms:
     return unit[kept].weighted(totals)[totals > 0]
 
 
-def _settings(steps: int, iterations: int, tolerance: float = _EXACT) -> core.FitSettings:
-    return core.FitSettings(
-        max_iterations=iterations, max_cg_steps=steps, tolerance=tolerance, patience=_PATIENCE
-    )
+def _settings(steps: int, iterations: int, tolerance: float = 0) -> core.FitSettings:
+    """No fit goes on below the core's own tolerance, which is that of rounding."""
+    settings = core.FitSettings(max_iterations=iterations, max_cg_steps=steps, patience=_PATIENCE)
+    settings.tolerance = max(settings.tolerance, tolerance)
+    return settings
 
 
 def _fitted(
@@ -138,7 +138,7 @@ class Fitter:
     def __init__(
         self, state: State, rng: np.random.Generator, *, genuine: bool = False, tolerance: float = 0
     ) -> None:
-        self._state, self._rng, self._tolerance = state, rng, max(tolerance, _EXACT)
+        self._state, self._rng, self._tolerance = state, rng, tolerance
         self.genuine = genuine
         self._equations = _across_cuts(state) if genuine else {0: pair_equations(state)}
         self._spectra = (state.spectrum,) if genuine else state.spectra

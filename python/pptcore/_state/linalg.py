@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from functools import reduce
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from .._support import ComplexArray, Dims, RealArray, interruptible
 from .cones import transposed
 
 _SLOW_SIZE = 500
+
+_Matrix = TypeVar("_Matrix", ComplexArray, RealArray)
 
 
 def dagger(matrix: ComplexArray) -> ComplexArray:
@@ -95,7 +98,7 @@ def unpacked(coordinates: RealArray) -> ComplexArray:
     return np.asarray((coordinates + coordinates.T + 1j * (coordinates - coordinates.T)) / 2)
 
 
-def eigh(matrix: ComplexArray) -> tuple[RealArray, ComplexArray]:
+def eigh(matrix: _Matrix) -> tuple[RealArray, _Matrix]:
     values, vectors = interruptible(lambda: np.linalg.eigh(matrix), slow=len(matrix) > _SLOW_SIZE)
     return values, vectors
 
