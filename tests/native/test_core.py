@@ -234,4 +234,5 @@ def test_a_start_reaches_the_same_point_in_any_company(dims, seed, count):
 def test_the_core_leaves_the_gil_off(monkeypatch):
     monkeypatch.delenv("PYTHON_GIL", raising=False)
     code = "import sys, pptcore; pptcore.survey((2, 2), seed=1); print(sys._is_gil_enabled())"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+    run = python("-c", code)
+    assert (run.returncode, run.stdout.strip()) == (0, "False")
