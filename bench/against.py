@@ -64,7 +64,9 @@ def undecided(states: str, seeds: int = 1) -> Case:
 
 def faint(kind: str) -> Case:
     """Those of two parties, of a kind in studies/faint.py."""
-    return undecided(f"faint.{kind}(np.random.default_rng(seed)) if len(case[1]) == 2")
+    case = undecided(f"faint.{kind}(np.random.default_rng(seed)) if len(case[1]) == 2")
+    studies = str(Path(__file__).resolve().parents[1] / "studies")
+    return case._replace(before=f"sys.path.append({studies!r}); import faint")
 
 
 def survey_gain(executor: str) -> Case:
@@ -122,8 +124,6 @@ CASES = {
 WORKER = """
 import os, sys, time, numpy as np, scipy.optimize, pptcore
 from concurrent.futures import ProcessPoolExecutor
-sys.path.append({studies!r})
-import faint
 if hasattr(os, "sched_setaffinity"):  # Cores may differ in speed, so both sides get the same ones.
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:{case.threads}])
 for seed in map(int, sys.stdin):
@@ -136,9 +136,7 @@ for seed in map(int, sys.stdin):
 
 
 def start(python: str, case: Case) -> subprocess.Popen[str]:
-    clock = "process_time" if case.threads == 1 else "perf_counter"
-    studies = str(Path(__file__).resolve().parents[1] / "studies")
-    code = WORKER.format(case=case, clock=clock, studies=studies)
+    code = WORKER.format(case=case, clock="process_time" if case.threads == 1 else "perf_counter")
     threads = dict.fromkeys(("PPTCORE_THREADS", "OPENBLAS_NUM_THREADS"), str(case.threads))
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     return subprocess.Popen(
